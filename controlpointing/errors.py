@@ -1,0 +1,31 @@
+"""Refusals and cautions."""
+
+import inspect
+import warnings
+from collections.abc import Iterable
+
+
+class PointingError(ValueError):
+    """Input that cannot be answered. The message names the cause and the remedy."""
+
+
+class UnstableSystemError(PointingError):
+    """A system with unstable or undamped poles, which has no stationary motion."""
+
+
+class PointingWarning(UserWarning):
+    """A result that needs care: unbounded, inexact, or resting on a doubtful reading of the input."""
+
+
+def caution(message: str) -> None:
+    """Issue a `PointingWarning` that points at the caller's own line, however deep in the package it arises."""
+    frame, level = inspect.currentframe(), 1
+    while frame and frame.f_globals.get("__name__", "").partition(".")[0] in ("controlpointing", "functools"):
+        frame, level = frame.f_back, level + 1
+    warnings.warn(message, PointingWarning, stacklevel=level)
+
+
+def listed(items: Iterable[object], most: int = 8) -> str:
+    """Join items for a message, cutting a long list short."""
+    words = [str(item) for item in items]
+    return ", ".join(words[:most]) + (f" and {len(words) - most} more" if len(words) > most else "")
