@@ -1,0 +1,63 @@
+"""Values that carry a bound on their own error."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+EPS = float(np.finfo(float).eps)
+
+
+class Estimate(NamedTuple):
+    """An array, and the likely size of the error in each entry."""
+
+    value: np.ndarray
+    error: np.ndarray
+
+
+def variances(covariance: np.ndarray) -> np.ndarray:
+    """The diagonals of a stack of matrices."""
+    return covariance.diagonal(0, -2, -1)
+
+
+def symmetric(matrix: np.ndarray) -> np.ndarray:
+    """The symmetric part of a stack of matrices."""
+    return (matrix + matrix.mT) / 2
+
+
+def relative_error(error: np.ndarray, covariance: np.ndarray) -> np.ndarray:
+    """The worst entry of each matrix, against the geometric mean of its two variances.
+
+    The rows and columns of unbounded variances do not count; any other entry that is not a number counts as inf.
+    """
+    sigma = np.sqrt(abs(variances(covariance)))
+    scale = sigma[..., :, None] * sigma[..., None, :]
+    with np.errstate(all="ignore"):
+        ratio = np.where(error == 0, 0, error / scale)
+    if not np.isfinite(ratio).all():
+        unbounded = np.isinf(sigma)
+        ratio = np.where(unbounded[..., :, None] | unbounded[..., None, :], 0, np.where(np.isnan(ratio), np.inf, ratio))
+    return ratio.max((-2, -1))
+
+
+def mark_unbounded(covariance: np.ndarray, unbounded: np.ndarray) -> np.ndarray:
+    """Put inf for the `unbounded` variances, and NaN in the rest of their rows and columns."""
+    touched = unbounded[..., :, None] | unbounded[..., None, :]
+    return np.where(touched, np.where(np.eye(covariance.shape[-1], dtype=bool), np.inf, np.nan), covariance)
+
+
+def semidefinite(covariance: np.ndarray) -> np.ndarray:
+    """Remove the negative eigenvalues that rounding leaves, without changing any positive variance."""
+    try:
+        if np.isfinite(np.linalg.cholesky(covariance)).all():
+            return covariance
+    except np.linalg.LinAlgError:
+        pass
+    sigma = np.sqrt(np.maximum(variances(covariance), 0))
+    live = np.isfinite(sigma) & (sigma > 0)
+    scale = np.where(live, sigma, 0)[..., :, None] * np.where(live, sigma, 0)[..., None, :]
+    correlation = np.divide(covariance, scale, out=np.zeros_like(covariance), where=scale > 0)
+    values, vectors = np.linalg.eigh(correlation)
+    root = vectors * np.sqrt(np.maximum(values, 0))[..., None, :]
+    root /= np.maximum(np.linalg.norm(root, axis=-1, keepdims=True), EPS)
+    mended = (values[..., :1, None] < 0) | (scale == 0)
+    return np.where(mended & np.isfinite(covariance), symmetric(root @ root.mT) * scale, covariance)

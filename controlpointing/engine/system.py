@@ -1,0 +1,171 @@
+"""A linear system under white noise: the quickest route whose error estimate is good enough."""
+
+from collections.abc import Callable, Sequence
+from functools import cached_property
+
+import numpy as np
+
+from ..windows import Share, Stability, Window
+from . import quadrature
+from .closed_form import ClosedForm, outer
+from .decomposition import Decomposition, StableParts
+from .estimate import Estimate, mark_unbounded, relative_error
+from .modes import Expansion
+from .parts import Part, continuous_poles
+
+#: The estimated error at which a route is accepted. The estimate adds up every term's worst case, so it overstates
+#: the error of a large system most, and there the next route is also the dearest.
+_TOLERANCE, _LARGE_TOLERANCE, _LARGE = 1e-9, 3e-8, 100
+#: The spectrum is integrated to this multiple of the fastest rate; what lies beyond is its inverse, at most.
+_REACH = 1e13
+
+
+def slowest_rate(windows: Sequence[Window], exposure: np.ndarray) -> float:
+    """The frequency below which none of the weights oscillates."""
+    return 1 / max([exposure.max(), *(window.separation for window in windows if isinstance(window, Stability))])
+
+
+class LinearSystem:
+    """A stable system, integrators allowed, driven by white noise of unit intensity.
+
+    Results have an axis for the source: of length one, or one entry for each input with `by_input`.
+    """
+
+    def __init__(self, stacks: list[Part], D: np.ndarray, dt: float | None = None) -> None:
+        if dt:
+            stacks = [Part(A - np.eye(A.shape[-1]), B, C) for A, B, C in stacks]
+        self.D, self.dt = D, dt
+        self.large = sum(stack.B.shape[0] * stack.B.shape[1] for stack in stacks) > _LARGE
+        self.tolerance = _LARGE_TOLERANCE if self.large else _TOLERANCE
+        with np.errstate(all="ignore"):
+            self.parts = Decomposition(stacks, D, bool(dt))
+        self._forms: dict[tuple[int, bool], ClosedForm] = {}
+
+    def __getstate__(self) -> dict[str, object]:
+        return {**self.__dict__, "_forms": {}}
+
+    @cached_property
+    def poles(self) -> np.ndarray:
+        """The stable poles in rad/s, one for each conjugate pair."""
+        return continuous_poles(self.parts.stable.plain.modes.poles, self.dt)
+
+    @cached_property
+    def integrators(self) -> np.ndarray:
+        """How many integrators lie in series between each input and each output, ``[output, input]``."""
+        drift = self.parts.stable.drift.value
+        return ((drift != 0) * np.arange(1, len(drift) + 1)[:, None, None]).max(0, initial=0)
+
+    @cached_property
+    def white(self) -> np.ndarray:
+        """Where continuous white noise passes straight through, ``[output, input]``."""
+        return (self.D != 0) & (not self.dt)
+
+    def unbounded(self, windows: Sequence[Window], by_input: bool = False, band_limited: bool = False) -> np.ndarray:
+        """Which variances are infinite, ``[window, 1, source, output]``."""
+        white = self.white & (not band_limited)
+        paths = np.array([(self.integrators > w.integrators) | (white & w.passes_white) for w in windows])
+        return (paths if by_input else paths.any(2, keepdims=True)).mT[:, None]
+
+    def _marked(
+        self, found: Estimate, windows: Sequence[Window], by_input: bool, band_limited: bool = False
+    ) -> Estimate:
+        if not (len(self.parts.stable.drift.value) or self.white.any()):
+            return found
+        return Estimate(mark_unbounded(found.value, self.unbounded(windows, by_input, band_limited)), found.error)
+
+    def weigh(self, windows: Sequence[Window], exposure: np.ndarray, by_input: bool = False) -> Estimate:
+        """The windows' values, ``[window, exposure, source, output, output]``."""
+        routes = [self._by_quadrature]
+        if not self.dt and all(isinstance(window, Share) for window in windows):
+            routes = [self._by_plain_modes, self._by_regrouped_modes, *routes]
+        with np.errstate(all="ignore"):
+            best = self._marked(routes[0](windows, exposure, by_input), windows, by_input)
+            for route in routes[1:]:
+                poor = np.flatnonzero(self._shortfall(best) > self.tolerance)
+                if not len(poor):
+                    break
+                best.value[:, poor], best.error[:, poor] = self._marked(
+                    route(windows, exposure[poor], by_input), windows, by_input
+                )
+        return best
+
+    def _shortfall(self, found: Estimate) -> np.ndarray:
+        """The worst relative error at each exposure. A large system's sources are judged against their total."""
+        value, error = found
+        if self.large and value.shape[2] > 1:
+            value, error = value.sum(2, keepdims=True), error.sum(2, keepdims=True)
+        return relative_error(error, value).max((0, 2))
+
+    def _by_plain_modes(self, windows: Sequence[Window], exposure: np.ndarray, by_input: bool) -> Estimate:
+        return self._with_twin(lambda parts: self._closed_form(parts.plain, windows, exposure, by_input))
+
+    def _by_regrouped_modes(self, windows: Sequence[Window], exposure: np.ndarray, by_input: bool) -> Estimate:
+        return self._with_twin(lambda parts: self._closed_form(parts.regrouped, windows, exposure, by_input))
+
+    def _closed_form(self, modes: Expansion, windows: Sequence, exposure: np.ndarray, by_input: bool) -> Estimate:
+        key = (id(modes), by_input)
+        if key not in self._forms:
+            self._forms[key] = ClosedForm(modes, by_input)
+        value, error = self._forms[key].weigh(tuple(windows), exposure)
+        shape = (len(windows), len(exposure), -1, len(self.D), len(self.D))
+        return Estimate(value.reshape(shape), error.reshape(shape))
+
+    def _with_twin(self, compute: Callable[[StableParts], Estimate]) -> Estimate:
+        """Count it as error where a copy of the system that differs by rounding gives something else."""
+        found = compute(self.parts.stable)
+        if self.parts.twin is None:
+            return found
+        return Estimate(found.value, found.error + abs(compute(self.parts.twin).value - found.value))
+
+    def _by_quadrature(self, windows: Sequence[Window], exposure: np.ndarray, by_input: bool) -> Estimate:
+        spectrum = self.spectrum(slowest_rate(windows, exposure), 1 / exposure.min(), by_input)
+        return quadrature.integrate(spectrum, windows, exposure, self.dt)
+
+    def accumulate(self, windows: Sequence[Window], exposure: float, omega: np.ndarray) -> Estimate:
+        """The windows' values gathered up to each frequency, ``[window, omega, 1, output, output]``."""
+        with np.errstate(all="ignore"):
+            slowest = slowest_rate(windows, np.array([exposure]))
+            spectrum = self.spectrum(slowest, max(1 / exposure, omega.max() / _REACH), False, omega)
+            found = quadrature.accumulate(spectrum, windows, exposure, omega, self.dt)
+        return self._marked(found, windows, False, band_limited=True)
+
+    def spectrum(
+        self, slowest: float, fastest: float, by_input: bool, breaks: Sequence[float] | np.ndarray = ()
+    ) -> list[quadrature.Panels]:
+        """The density, sampled for weights that change between the rates `slowest` and `fastest`."""
+        rates, breaks = abs(self.poles), np.asarray(breaks, float)
+        top = np.pi / self.dt if self.dt else _REACH * rates.max(initial=fastest)
+        bottom = min(rates.min(initial=slowest) / 8, breaks[breaks > 0].min(initial=top))
+        edges = np.unique(np.minimum(np.append(quadrature.octaves(bottom, top), breaks), top))
+        smooth_above = np.inf if self.dt else 16 * rates.max(initial=0)
+        return quadrature.resolve(lambda omega: self.density(omega, by_input), edges, self.poles, smooth_above)
+
+    def density(self, omega: np.ndarray, by_input: bool = False) -> Estimate:
+        """The one-sided density per rad/s, ``[omega, source, output, output]``."""
+        H = self.response(omega, by_input and not self.large)
+        value, error = outer(H, H, by_input)
+        scale = (self.dt or 1) / np.pi
+        return Estimate(value * scale, error * scale)
+
+    def response(self, omega: np.ndarray, by_entry: bool = True) -> Estimate:
+        """The frequency response, ``[omega, output, input]``: from the modes, and by solving where they cancel.
+
+        Each entry has to be right in its own digits or, without `by_entry`, in those of its row.
+        """
+
+        def shortfall(H: Estimate) -> np.ndarray:
+            value, error = (abs(x) if by_entry else np.linalg.norm(x, axis=2, keepdims=True) for x in H)
+            return np.nan_to_num(np.where(error == 0, 0, error / value), nan=np.inf, posinf=np.inf)
+
+        s = np.expm1(1j * omega * self.dt) if self.dt else 1j * omega
+        with np.errstate(all="ignore"):
+            best = self._with_twin(lambda parts: parts.plain.response(s))
+            poor = np.flatnonzero(shortfall(best).max((1, 2)) > self.tolerance / 10)
+            if len(poor):
+                solved = self._with_twin(lambda parts: parts.solved_response(s[poor]))
+                if self.parts.whole:
+                    whole = self.parts.whole.solved_response(s[poor])
+                    better = shortfall(whole) < np.minimum(shortfall(solved), 1e-3)
+                    solved = Estimate(*(np.where(better, *pair) for pair in zip(whole, solved, strict=True)))
+                best.value[poor], best.error[poor] = solved
+        return best
