@@ -5,14 +5,15 @@ without summing it: the term in x follows from the first Markov parameters, and 
 frequency. Each entry is taken from whichever of the three forms (plain, short, long) has the least error.
 """
 
+from collections.abc import Sequence
 from functools import cache
 from typing import NamedTuple
 
 import numpy as np
 
-from ..windows import Share
+from ..windows import TOP_ORDER, Share
 from .estimate import EPS, Estimate, symmetric
-from .modes import STRIP, Expansion
+from .expansion import STRIP, Expansion
 
 
 class _Table(NamedTuple):
@@ -73,68 +74,63 @@ def outer(left: Estimate, right: Estimate, by_input: bool) -> Estimate:
     return Estimate(symmetric(product(left.value, right.value.conj()).real), symmetric(error))
 
 
-class ClosedForm:
-    """The residues of a continuous system under unit white noise, ready to be weighed for any exposure."""
+def _residues(system: Expansion, H: Estimate, by_input: bool) -> Estimate:
+    """R_k = c_k G_k, where G_k = H(-pole_k) b_k is a row of P C' + B D' that needs no P."""
+    poles, b, c, *_, b_error, c_error = system.modes
+    G = H.value * b[:, None, :]
+    G_error = H.error * abs(b)[:, None, :] + abs(H.value) * b_error[:, None, :]
+    if not by_input:
+        G, G_error = G.sum(2, keepdims=True), G_error.sum(2, keepdims=True)
+    G, G_error, c = G.mT[:, :, None, :], G_error.mT[:, :, None, :], c[:, None, :, None]
+    error = c_error[:, None, :, None] * abs(G) + abs(c) * (G_error + 8 * EPS * abs(G))
+    shape = (len(poles), G.shape[1] * c.shape[2] ** 2)
+    return Estimate(symmetric(c * G).reshape(shape), symmetric(error).reshape(shape))
 
-    def __init__(self, system: Expansion, by_input: bool) -> None:
-        self.poles = system.modes.poles
-        self.residues = self._residues(system, by_input)
-        self.constants = self._constants(system, by_input)
 
-    @staticmethod
-    def _residues(system: Expansion, by_input: bool) -> Estimate:
-        """R_k = sym(c_k G_k), where G_k = H(-pole_k) b_k is a row of P C' + B D' that needs no P."""
-        poles, b, c, b_error, c_error = system.modes
-        H, H_error = system.response(-poles)
-        G = H * b[:, None, :]
-        G_error = H_error * abs(b)[:, None, :] + abs(H) * b_error[:, None, :]
-        if not by_input:
-            G, G_error = G.sum(2, keepdims=True), G_error.sum(2, keepdims=True)
-        G, G_error, c = G.mT[:, :, None, :], G_error.mT[:, :, None, :], c[:, None, :, None]
-        error = c_error[:, None, :, None] * abs(G) + abs(c) * (G_error + 8 * EPS * abs(G))
-        shape = (len(poles), G.shape[1] * c.shape[2] ** 2)
-        return Estimate(symmetric(c * G).reshape(shape), symmetric(error).reshape(shape))
-
-    @staticmethod
-    def _constants(system: Expansion, by_input: bool) -> Estimate:
-        """Coefficients of the spectrum H(s) H(-s)': of 1 and 1/s**2 at infinity, then of 1, 1/s**2, ... at zero."""
-        q, D = len(system.drift.value), system.D[None]
-        # The terms of H: D, CB and CAB at infinity, then the powers -q to q of its Laurent series at zero.
-        value, error = system.moments(np.array([0, 1, *range(-1, -q - 2, -1)]))
-        value = np.concatenate([D, value[:2], system.drift.value[::-1], -value[2:]])
-        error = np.concatenate([EPS * abs(D), error[:2], system.drift.error[::-1], error[2:]])
-        value[3 + q] += system.D
+def _constants(system: Expansion, by_input: bool) -> Estimate:
+    """Coefficients of the spectrum H(s) H(-s)': of 1 and 1/s**2 at infinity, then of 1, 1/s**2, ... at zero."""
+    q, D = len(system.drift.value), system.D[None]
+    # The terms of H: D, CB and CAB at infinity, then the powers -q to q of its Laurent series at zero.
+    value, error = system.moments(np.array([0, 1, *range(-1, -q - 2, -1)]))
+    value = np.concatenate([D, value[:2], system.drift.value[::-1], -value[2:]])
+    error = np.concatenate([EPS * abs(D), error[:2], system.drift.error[::-1], error[2:]])
+    value[3 + q] += system.D
+    if q:
         value[1 : 1 + min(q, 2)] += system.drift.value[:2]
         error[1 : 1 + min(q, 2)] += system.drift.error[:2]
-        left, right, signs = _spectrum_pairs(q)
-        products = outer(Estimate(value[left], error[left]), Estimate(value[right], error[right]), by_input)
-        return Estimate(signs @ products.value.reshape(len(left), -1), abs(signs) @ products.error.reshape(len(left), -1))
+    left, right, signs = _spectrum_pairs(q)
+    value, error = outer(Estimate(value[left], error[left]), Estimate(value[right], error[right]), by_input)
+    return Estimate(signs @ value.reshape(len(left), -1), abs(signs) @ error.reshape(len(left), -1))
 
-    def weigh(self, windows: tuple[Share, ...], exposure: np.ndarray) -> Estimate:
-        """The windows' values, ``[window, exposure, flattened (source, output, output)]``."""
-        table = _table(windows)
-        factors = self._constant_factors(table, exposure)
-        value, error = factors @ self.constants.value, abs(factors) @ self.constants.error
-        step = max(STRIP // 8 // max(len(self.poles), 1), 1)
-        for start in range(0, len(exposure) if len(self.poles) else 0, step):
-            strip = slice(start, start + step)
-            f = _lag_functions(table, np.outer(exposure[strip], self.poles).ravel()).reshape(-1, len(self.poles))
-            value[:, strip] += (f @ self.residues.value).real.reshape(len(value), -1, value.shape[2])
-            error[:, strip] += (abs(f) @ self.residues.error).reshape(len(value), -1, value.shape[2])
-        value, error = value.reshape(3, len(windows), len(exposure), -1), error.reshape(3, len(windows), len(exposure), -1)
-        least = error.min(0)
-        return Estimate(np.where(error[0] == least, value[0], np.where(error[1] == least, value[1], value[2])), least)
 
-    def _constant_factors(self, table: _Table, T: np.ndarray) -> np.ndarray:
-        """What each form of each window takes of each constant, ``[form and window, exposure, constant]``."""
-        factors = np.zeros((3, len(table.tail), len(T), len(self.constants.value)))
-        factors[:2, :, :, 0] = factors[2, :, :, 2] = table.tail[:, None] / T
-        factors[1, :, :, 1] = table.series[:, 1, None] / 2 * T
-        for order in range(1, len(self.constants.value) - 2):
-            # A spectrum 1/s**(2 order) is the covariance |lag|**(2 order - 1), which picks one term of the series.
-            power = 2 * order - 1
-            factors[:: 2 if order == 1 else 1, :, :, 2 + order] = table.series[:, power, None] / 2 * T**power
-        return factors.reshape(-1, *factors.shape[2:])
+def _constant_factors(table: _Table, T: np.ndarray, count: int) -> np.ndarray:
+    """What each form of each window takes of each constant, ``[form and window, exposure, constant]``."""
+    factors = np.zeros((3, len(table.tail), len(T), count))
+    factors[:2, :, :, 0] = factors[2, :, :, 2] = table.tail[:, None] / T
+    factors[1, :, :, 1] = table.series[:, 1, None] / 2 * T
+    # A spectrum 1/s**(2 order) is the covariance |lag|**(2 order - 1), which picks one term of the series.
+    for order in range(1, min(count - 2, TOP_ORDER + 1)):
+        power = 2 * order - 1
+        factors[:: 2 if order == 1 else 1, :, :, 2 + order] = table.series[:, power, None] / 2 * T**power
+    return factors.reshape(-1, len(T), count)
+
+
+def modal_sums(system: Expansion, windows: Sequence[Share], exposure: np.ndarray, by_input: bool) -> Estimate:
+    """The windows' values for a continuous system, ``[window, exposure, source, output, output]``."""
+    table, poles = _table(tuple(windows)), system.modes.poles
+    residues, constants = _residues(system, system.response(-poles), by_input), _constants(system, by_input)
+    factors = _constant_factors(table, exposure, len(constants.value))
+    value, error = factors @ constants.value, abs(factors) @ constants.error
+    step = max(STRIP // 16 // max(len(poles), 1), 1)
+    for start in range(0, len(exposure) if len(poles) else 0, step):
+        strip = slice(start, start + step)
+        f = _lag_functions(table, (exposure[strip, None] * poles).ravel()).reshape(-1, len(poles))
+        value[:, strip] += (f @ residues.value).real.reshape(len(value), -1, value.shape[2])
+        error[:, strip] += (abs(f) @ residues.error).reshape(len(value), -1, value.shape[2])
+    shape = (3, len(windows), len(exposure), -1, len(system.D), len(system.D))
+    value, error = value.reshape(shape), error.reshape(shape)
+    least = error.min(0)
+    return Estimate(np.where(error[0] == least, value[0], np.where(error[1] == least, value[1], value[2])), least)
 
 
 @cache

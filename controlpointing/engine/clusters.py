@@ -5,13 +5,14 @@ rule, then turns it into a ring of ordinary modes with the same response, so not
 """
 
 from math import ceil, log
+from typing import NamedTuple
 
 import numpy as np
 from scipy.linalg.lapack import ztrsen
 from scipy.sparse.csgraph import connected_components
 
 from .estimate import EPS
-from .modes import Modes, change_basis, join
+from .modes import Basis, Modes, join
 from .parts import Part, block_triangular, decay, schur_by_blocks
 
 #: Poles are close within this part of their distance to instability, and a ring fits up to the wider spread.
@@ -40,45 +41,59 @@ def _spread(poles: np.ndarray, discrete: bool) -> float:
     return float(abs(poles - centre).max() / decay(centre, discrete))
 
 
-def _ring(block: Modes, T: np.ndarray, discrete: bool) -> Modes:
-    """Modes on a circle around the poles of the triangular block T, with the block's response."""
-    size, centre = len(T), block.poles.mean()
+class Cluster(NamedTuple):
+    """Inseparable modes: their places in a list, their block of A, and the correction that the block includes."""
+
+    members: np.ndarray
+    block: np.ndarray
+    step: np.ndarray
+
+
+def _ring(modes: Modes, cluster: Cluster, discrete: bool) -> Modes:
+    """Modes on a circle around the poles of a cluster, with the cluster's response."""
+    own, size = modes.pick(cluster.members), len(cluster.members)
+    centre = own.poles.mean()
     # A small ring needs few points, but its terms grow as ratio**(1 - size).
-    ratio = min(max(_spread(block.poles, discrete) ** 0.5, 8 ** (-1 / (size - 1))), 0.5)
+    ratio = min(max(_spread(own.poles, discrete) ** 0.5, 8 ** (-1 / (size - 1))), 0.5)
     count = ceil(log(EPS) / log(ratio)) + size
     offsets = ratio * decay(centre, discrete) * np.exp(2j * np.pi * (np.arange(count) + 0.5) / count)
-    weights = np.linalg.inv((centre + offsets)[:, None, None] * np.eye(size) - T) * (offsets / count)[:, None, None]
-    return Modes(
-        np.repeat(centre + offsets, size),
-        np.concatenate(weights @ block.b),
-        np.tile(block.c, (count, 1)),
-        np.concatenate(abs(weights) @ block.b_error),
-        np.tile(block.c_error, (count, 1)),
+    points, lengths = (centre + offsets)[:, None, None] * np.eye(size), (offsets / count)[:, None, None]
+    weights, before = (np.linalg.inv(points - T) * lengths for T in (cluster.block, cluster.block - cluster.step))
+    b = np.concatenate(weights @ own.b)
+    return own.pick(np.tile(np.arange(size), count))._replace(
+        poles=np.repeat(centre + offsets, size),
+        pole_step=np.zeros(len(b), complex),
+        b=b,
+        b_step=b - np.concatenate(before @ (own.b - own.b_step)),
+        # The last term is the rounding of the points, which a lightly damped cluster feels.
+        b_error=np.concatenate(abs(weights) @ own.b_error) + EPS * abs(b) * abs(centre / offsets[0]) / count,
     )
 
 
-def separate(part: Part, discrete: bool) -> tuple[Modes, list[tuple[np.ndarray, np.ndarray]]]:
-    """One mode for each state, and the clusters among them: each one's indices and triangular block."""
+def separate(part: Part, discrete: bool) -> tuple[Modes, list[Cluster]]:
+    """One mode for each state, and the clusters among them."""
     part, blocks = block_triangular(part)
     T, Q = schur_by_blocks(part.A, blocks)
     poles, vectors = np.linalg.eig(T)
     groups = _find_clusters(poles, vectors, discrete)
-    V, coupling, clusters = Q @ vectors, np.zeros_like(T), []
+    V, coupling, together = Q @ vectors, np.zeros_like(T), np.eye(len(T), dtype=bool)
     for group in groups:
         # The eigenvalues of a triangular matrix are its diagonal, exactly, in whatever order eig lists them.
         front, basis = ztrsen(np.isin(T.diagonal(), poles[group]), T, Q, job="N")[:2]
-        block = front[: len(group), : len(group)]
-        V[:, group], poles[group] = basis[:, : len(group)], block.diagonal()
-        coupling[np.ix_(group, group)] = np.triu(block, 1)
-        clusters.append((group, block))
-    return change_basis(part, V, poles, discrete, coupling)[0], clusters
+        V[:, group], poles[group] = basis[:, : len(group)], front.diagonal()[: len(group)]
+        coupling[np.ix_(group, group)] = np.triu(front[: len(group), : len(group)], 1)
+        together[np.ix_(group, group)] = True
+    basis = Basis(part, V, poles, coupling)
+    modes = basis.modes(discrete, together, depth=2 * max(map(len, groups), default=0))
+    A, inside = np.diag(poles) + coupling + basis.E, [np.ix_(group, group) for group in groups]
+    return modes, [Cluster(group, A[own], basis.E[own]) for group, own in zip(groups, inside, strict=True)]
 
 
 def regroup(part: Part, discrete: bool) -> Modes:
     """The modes of a part, with a ring in place of each cluster."""
     modes, clusters = separate(part, discrete)
     single = np.ones(len(modes.poles), bool)
-    for group, _ in clusters:
-        single[group] = False
-    rings = [_ring(modes.pick(group), block, discrete) for group, block in clusters]
+    for cluster in clusters:
+        single[cluster.members] = False
+    rings = [_ring(modes, cluster, discrete) for cluster in clusters]
     return join([modes.pick(single), *rings], len(part.C), part.B.shape[1])

@@ -6,8 +6,9 @@ import numpy as np
 
 from .clusters import close_pairs, regroup
 from .estimate import Estimate
+from .expansion import Expansion
 from .integrators import add_drifts, visible_drift
-from .modes import Expansion, Modes, diagonalise, join
+from .modes import Modes, diagonalise, join
 from .parts import Part
 from .resolvent import Resolvent
 from .stability import Reading, clearly_stable, read_poles, refuse
@@ -21,22 +22,20 @@ class StableParts:
 
     def __init__(self, stacks: list[tuple[Part, Modes]], D: np.ndarray, drift: Estimate, discrete: bool) -> None:
         self.stacks, self.D, self.drift, self.discrete = stacks, D, drift, discrete
-        self.plain = self._expansion([modes.halved() for _, modes in stacks])
+        self.plain = join([modes.halved() for _, modes in stacks], *D.shape)
 
-    def _expansion(self, modes: list[Modes]) -> Expansion:
-        return Expansion(join(modes, *self.D.shape), self.D, self.drift)
+    def expansion(self, modes: Modes) -> Expansion:
+        return Expansion(modes, self.D, self.drift)
 
     @cached_property
-    def regrouped(self) -> Expansion:
-        """The modes with each cluster of close poles kept together; `plain` itself if there is none."""
-        close = [close_pairs(modes.poles, self.discrete).any((1, 2)) for _, modes in self.stacks]
-        if not any(parts.any() for parts in close):
-            return self.plain
+    def regrouped(self) -> Modes:
+        """The modes with each cluster of close poles kept together."""
         lists = []
-        for (stack, modes), parts in zip(self.stacks, close, strict=True):
-            lists.append(modes.pick(~parts).halved())
-            lists += [regroup(stack.pick(i), self.discrete) for i in np.flatnonzero(parts)]
-        return self._expansion(lists)
+        for stack, modes in self.stacks:
+            close = close_pairs(modes.poles - modes.pole_step, self.discrete).any((1, 2))
+            lists.append(modes.pick(~close).halved())
+            lists += [regroup(stack.pick(i), self.discrete) for i in np.flatnonzero(close)]
+        return join(lists, *self.D.shape)
 
     @cached_property
     def _solvers(self) -> tuple[Expansion, list[Resolvent]]:
@@ -46,7 +45,7 @@ class StableParts:
             solve = close_pairs(modes.poles, self.discrete).any((1, 2)) | (not many)
             trusted.append(modes.pick(~solve).halved())
             solvers += [Resolvent(stack.pick(i), self.discrete) for i in np.flatnonzero(solve)]
-        return self._expansion(trusted), solvers
+        return self.expansion(join(trusted, *self.D.shape)), solvers
 
     def solved_response(self, s: np.ndarray) -> Estimate:
         """H at each s, by refined linear solves."""

@@ -13,6 +13,10 @@ class Estimate(NamedTuple):
     value: np.ndarray
     error: np.ndarray
 
+    def against(self, other: "Estimate") -> "Estimate":
+        """Add to the error whatever a second computation disagrees by."""
+        return Estimate(self.value, self.error + abs(other.value - self.value))
+
 
 def variances(covariance: np.ndarray) -> np.ndarray:
     """The diagonals of a stack of matrices."""

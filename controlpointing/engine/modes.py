@@ -1,24 +1,28 @@
-"""A system as a sum of first-order modes, with a bound on what the decomposition got wrong."""
+"""A system as a sum of first-order modes, with a measure of what the decomposition got wrong."""
 
-from dataclasses import dataclass
-from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
+from scipy import sparse
 
-from .estimate import EPS, Estimate
+from .estimate import EPS
 from .parts import Part, balancing_scale, decay, magnitude
-
-#: Entries in one strip of a large table: few enough to stay in the cache.
-STRIP = 1 << 16
+from .precise import real_times_complex, shifted_product
 
 
 class Modes(NamedTuple):
-    """x_k' = poles[k] x_k + b[k] u and y = Re(sum c[k] x_k). One mode stands for a conjugate pair."""
+    """x_k' = poles[k] x_k + b[k] u and y = Re(sum c[k] x_k).
+
+    The steps are the corrections by which these values improve on the plain eigendecomposition. The errors bound
+    what could not be corrected.
+    """
 
     poles: np.ndarray
     b: np.ndarray
     c: np.ndarray
+    pole_step: np.ndarray
+    b_step: np.ndarray
+    c_step: np.ndarray
     b_error: np.ndarray
     c_error: np.ndarray
 
@@ -27,17 +31,26 @@ class Modes(NamedTuple):
 
     def halved(self) -> "Modes":
         """Flatten a stack, keeping the upper mode of each conjugate pair at twice its size."""
-        upper = self.pick(self.poles.imag >= 0)
-        twice = 1.0 + (upper.poles.imag > 0)[:, None]
-        return Modes(upper.poles, upper.b, upper.c * twice, upper.b_error, upper.c_error * twice)
+        side = (self.poles - self.pole_step).imag
+        upper, twice = self.pick(side >= 0), 1.0 + (side[side >= 0] > 0)[:, None]
+        return upper._replace(c=upper.c * twice, c_step=upper.c_step * twice, c_error=upper.c_error * twice)
+
+    def uncorrected(self) -> "Modes":
+        """The modes before correction. A result's change between the two is a sharp measure of its error."""
+        return self._replace(poles=self.poles - self.pole_step, b=self.b - self.b_step, c=self.c - self.c_step)
+
+    def worst_case(self) -> "Modes":
+        """Count every step as an error of unknown sign: a cheaper measure, and often far too large."""
+        moved = abs(self.c) * abs(self.pole_step / self.poles.real)[:, None]
+        return self._replace(b_error=self.b_error + abs(self.b_step), c_error=self.c_error + abs(self.c_step) + moved)
 
 
 def join(lists: list[Modes], outputs: int, inputs: int) -> Modes:
     """All the modes of several lists."""
     if len(lists) == 1:
         return lists[0]
-    b, c = np.zeros((0, inputs)), np.zeros((0, outputs))
-    return Modes(*map(np.concatenate, zip(Modes(np.zeros(0, complex), b + 0j, c + 0j, b, c), *lists, strict=True)))
+    poles, b, c = np.zeros(0, complex), np.zeros((0, inputs), complex), np.zeros((0, outputs), complex)
+    return Modes(*map(np.concatenate, zip(Modes(poles, b, c, poles, b, c, b.real, c.real), *lists, strict=True)))
 
 
 def _inverse(V: np.ndarray) -> np.ndarray:
@@ -47,33 +60,49 @@ def _inverse(V: np.ndarray) -> np.ndarray:
         return np.full_like(V, np.nan) if V.ndim == 2 else np.array([_inverse(one) for one in V])
 
 
-def change_basis(
-    part: Part, V: np.ndarray, poles: np.ndarray, discrete: bool, coupling: np.ndarray | None = None
-) -> tuple[Modes, np.ndarray]:
-    """The modes in the basis V, and the error of each pole. `coupling` is what A keeps above its diagonal there.
+class Basis:
+    """A part in a basis V that makes it diagonal, or nearly so, with `coupling` left inside clusters of poles.
 
-    The residual E = V^-1 (A V - V poles) is the change in A that would make the decomposition exact. To first order
-    it mixes modes i and j by E_ij over their distance, which counts for no less than their distance to instability.
+    Attributes
+    ----------
+    E : ndarray
+        V^-1 A V less the poles and the coupling: all that the decomposition got wrong.
     """
-    A, B, C = part
-    W = _inverse(V)
-    b, c = W @ B, C @ V
-    b += W @ (B - V @ b)
-    residual = A @ V - V * poles[..., None, :]
-    if coupling is not None:
-        residual -= V @ coupling
-    size_V, size_W = abs(V), abs(W)
-    E = abs(W @ residual)
-    pole_error = E.diagonal(0, -2, -1) + EPS / 2 * (size_W * (magnitude(A, discrete) @ size_V).mT).sum(-1)
-    np.einsum("...ii->...i", E)[...] = pole_error
-    margin = abs(decay(poles, discrete))
-    mixing = E / (abs(poles[..., :, None] - poles[..., None, :]) + np.maximum(margin[..., :, None], margin[..., None, :]))
-    if coupling is not None:
-        spread = np.linalg.inv(np.eye(len(V)) - abs(coupling) / margin)
-        mixing = spread @ (mixing + EPS * abs(coupling) / margin) @ spread
-    b_error = mixing @ abs(b) + EPS / 2 * (size_W @ abs(B))
-    c_error = abs(c) @ mixing + EPS / 2 * (abs(C) @ size_V)
-    return Modes(poles, b, c.mT, b_error, c_error.mT), pole_error
+
+    def __init__(self, part: Part, V: np.ndarray, poles: np.ndarray, coupling: np.ndarray | None = None) -> None:
+        self.part, self.V, self.W, self.poles = part, V, _inverse(V), poles
+        self.coupling = None if coupling is None else sparse.csr_array(coupling)
+        residual = shifted_product(part.A, V, poles)
+        self.E = self.W @ (residual if coupling is None else residual - V @ self.coupling)
+
+    def pole_errors(self, discrete: bool) -> np.ndarray:
+        """How far each pole is off, or could be moved by rounding the entries of A."""
+        reach = (abs(self.W) * (magnitude(self.part.A, discrete) @ abs(self.V)).mT).sum(-1)
+        return abs(self.E.diagonal(0, -2, -1)) + EPS / 2 * reach
+
+    def modes(self, discrete: bool, together: np.ndarray, depth: int = 0) -> Modes:
+        """The modes after one Newton step, which takes E out between all but the pairs marked `together`.
+
+        Poles too close for such a step are mixed by no more than E over their distance to instability.
+        """
+        (_, B, C), V, W, E, poles = self.part, self.V, self.W, self.E, self.poles
+        gap = poles[..., None, :] - poles[..., :, None]
+        margin = abs(decay(poles, discrete))
+        margin = np.maximum(margin[..., :, None], margin[..., None, :])
+        size, distance = abs(E), abs(gap)
+        apart = (size * margin < distance * distance) & ~together
+        gap[~apart] = np.inf
+        X = E / gap
+        for _ in range(depth):
+            X = (E + self.coupling @ X - X @ self.coupling) / gap
+        mixing = np.where(apart | (together & (size < margin / 2)), 0, size / margin)
+        b, c = W @ B, real_times_complex(C, V)
+        b_step, c_step = W @ (B - V @ b) - X @ b, c @ X
+        b_error, c_error = mixing @ abs(b), abs(c) @ mixing + EPS / 4 * (abs(C) @ abs(V))
+        # A wild step says that the basis is useless. It counts in the error, and the pole stays where it is.
+        sane = size.diagonal(0, -2, -1) < margin.diagonal(0, -2, -1) / 2
+        corrected = poles + np.where(sane, E.diagonal(0, -2, -1), 0)
+        return Modes(corrected, b + b_step, (c + c_step).mT, corrected - poles, b_step, c_step.mT, b_error, c_error.mT)
 
 
 def diagonalise(stack: Part, discrete: bool) -> tuple[Modes, np.ndarray]:
@@ -81,53 +110,5 @@ def diagonalise(stack: Part, discrete: bool) -> tuple[Modes, np.ndarray]:
     if len(stack.A) == 1:
         stack = stack.scaled(balancing_scale(stack.A[0]))
     poles, V = np.linalg.eig(stack.A)
-    return change_basis(stack, V.astype(complex, copy=False), poles.astype(complex, copy=False), discrete)
-
-
-@dataclass
-class Expansion:
-    """H(s) = D + the modes + sum drift[j] / s**(j + 1)."""
-
-    modes: Modes
-    D: np.ndarray
-    drift: Estimate
-
-    @cached_property
-    def residues(self) -> Estimate:
-        """Each mode's c b, flattened."""
-        _, b, c, b_error, c_error = self.modes
-        error = c_error[:, :, None] * abs(b)[:, None, :] + abs(c)[:, :, None] * (b_error + EPS * abs(b))[:, None, :]
-        shape = (len(b), self.D.size)
-        return Estimate((c[:, :, None] * b[:, None, :]).reshape(shape), error.reshape(shape))
-
-    def moments(self, powers: np.ndarray) -> Estimate:
-        """C A**k B of the modes alone, for each k in `powers`."""
-        weights, shape = self.modes.poles ** powers[:, None], (len(powers), *self.D.shape)
-        value, error = self.residues
-        return Estimate((weights @ value).real.reshape(shape), (abs(weights) @ error).reshape(shape))
-
-    def response(self, s: np.ndarray) -> Estimate:
-        """H at each s. A conjugate pair is summed as one second-order term, in which far less cancels."""
-        poles, (r, r_error), size = self.modes.poles[:, None], self.residues, self.D.size
-        numerators = np.concatenate([r.real, (r * poles.conj()).real], 1).T
-        errors = np.concatenate([r_error, r_error * abs(poles)], 1).T
-        H, H_error = np.empty((size, len(s)), complex), np.empty((size, len(s)))
-        width = max(STRIP // max(len(poles), 1), 16)
-        for start in range(0, len(s), width):
-            strip = slice(start, start + width)
-            kernel = s[strip] - poles
-            kernel *= s[strip] - poles.conj()
-            np.reciprocal(kernel, out=kernel)
-            terms, bounds = (numerators @ kernel.view(float)).view(complex), errors @ abs(kernel)
-            H[:, strip] = terms[:size] * s[strip] - terms[size:]
-            H_error[:, strip] = bounds[:size] * abs(s[strip]) + bounds[size:]
-        shape = (len(s), *self.D.shape)
-        return self.add_direct(Estimate(H.T.reshape(shape), H_error.T.reshape(shape)), s)
-
-    def add_direct(self, stable: Estimate, s: np.ndarray) -> Estimate:
-        """Add the feedthrough and the integrators to the response of the stable part."""
-        H, error = stable.value + self.D, stable.error
-        for power, (M, M_error) in enumerate(zip(*self.drift, strict=True), 1):
-            factor = s[:, None, None] ** -power
-            H, error = H + M * factor, error + M_error * abs(factor)
-        return Estimate(H, error)
+    basis = Basis(stack, np.ascontiguousarray(V, complex), poles.astype(complex, copy=False))
+    return basis.modes(discrete, np.eye(poles.shape[1], dtype=bool)), basis.pole_errors(discrete)

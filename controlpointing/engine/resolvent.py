@@ -7,16 +7,11 @@ the response as accurate as the entries allow, whatever the poles' multiplicity,
 import numpy as np
 
 from .estimate import EPS, Estimate
-from .modes import STRIP
+from .expansion import STRIP
 from .parts import Part, block_triangular, magnitude, schur_by_blocks
+from .precise import real_times_complex, shifted_product
 
 _REFINEMENTS, _PANEL = 8, 32
-
-
-def _leading_bits(matrix: np.ndarray, axis: int, bits: int) -> np.ndarray:
-    """Round each row or column to a few bits of its largest entry, so that products of such matrices are exact."""
-    shift = np.ldexp(1.5, np.frexp(abs(matrix).max(axis, keepdims=True))[1] + 52 - bits)
-    return (matrix + shift) - shift
 
 
 class Resolvent:
@@ -27,8 +22,6 @@ class Resolvent:
         self.part, blocks = block_triangular(Part(part.A.T, part.C.T, part.B.T) if self.transposed else part)
         A = self.part.A
         self.T, self.Q = schur_by_blocks(A, blocks)
-        self.bits = (51 - len(A).bit_length()) // 2
-        self.head = _leading_bits(A, 1, self.bits)
         self.rounding = EPS / 2 * magnitude(A, discrete) * np.random.default_rng(0).standard_normal(A.shape)
 
     def __call__(self, s: np.ndarray) -> Estimate:
@@ -39,12 +32,12 @@ class Resolvent:
         return Estimate(*(np.hstack(field).reshape(shape).transpose(order) for field in zip(*strips, strict=True)))
 
     def _strip(self, s: np.ndarray) -> Estimate:
-        _, B, C = self.part
+        A, B, C = self.part
         B, s = np.tile(B, len(s)), np.repeat(s, B.shape[1])
         X = self._solve(s, B)
         previous = np.inf
         for _ in range(_REFINEMENTS):
-            change = self._solve(s, B + self._times_A(X) - s * X)
+            change = self._solve(s, B + shifted_product(A, X, s))
             X += change
             floor, left = EPS * (abs(C) @ abs(X)), abs(C @ change)
             unsettled = left > np.maximum(1e-12 * abs(C @ X), floor)
@@ -52,13 +45,7 @@ class Resolvent:
                 break
             previous = left
         # What is left to converge, the cancellation in C X, and the effect of rounding the entries of A.
-        return Estimate(C @ X, left + floor + abs(C @ self._solve(s, (self.rounding @ X.view(float)).view(complex))))
-
-    def _times_A(self, X: np.ndarray) -> np.ndarray:
-        """A X to about 75 bits: the product of the leading bits is exact, and the rest is small."""
-        real = X.view(float)
-        head = _leading_bits(real, 0, self.bits)
-        return (self.head @ head + (self.head @ (real - head) + (self.part.A - self.head) @ real)).view(complex)
+        return Estimate(C @ X, left + floor + abs(C @ self._solve(s, real_times_complex(self.rounding, X))))
 
     def _solve(self, s: np.ndarray, right: np.ndarray) -> np.ndarray:
         """Solve (s[k] I - A) x = right[:, k] for all k together, by back substitution in the Schur basis."""

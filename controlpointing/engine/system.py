@@ -7,10 +7,10 @@ import numpy as np
 
 from ..windows import Share, Stability, Window
 from . import quadrature
-from .closed_form import ClosedForm, outer
+from .closed_form import modal_sums, outer
 from .decomposition import Decomposition, StableParts
 from .estimate import Estimate, mark_unbounded, relative_error
-from .modes import Expansion
+from .expansion import Expansion
 from .parts import Part, continuous_poles
 
 #: The estimated error at which a route is accepted. The estimate adds up every term's worst case, so it overstates
@@ -39,15 +39,11 @@ class LinearSystem:
         self.tolerance = _LARGE_TOLERANCE if self.large else _TOLERANCE
         with np.errstate(all="ignore"):
             self.parts = Decomposition(stacks, D, bool(dt))
-        self._forms: dict[tuple[int, bool], ClosedForm] = {}
-
-    def __getstate__(self) -> dict[str, object]:
-        return {**self.__dict__, "_forms": {}}
 
     @cached_property
     def poles(self) -> np.ndarray:
         """The stable poles in rad/s, one for each conjugate pair."""
-        return continuous_poles(self.parts.stable.plain.modes.poles, self.dt)
+        return continuous_poles(self.parts.stable.plain.uncorrected().poles, self.dt)
 
     @cached_property
     def integrators(self) -> np.ndarray:
@@ -77,7 +73,7 @@ class LinearSystem:
         """The windows' values, ``[window, exposure, source, output, output]``."""
         routes = [self._by_quadrature]
         if not self.dt and all(isinstance(window, Share) for window in windows):
-            routes = [self._by_plain_modes, self._by_regrouped_modes, *routes]
+            routes = [self._by_quick_modes, self._by_plain_modes, self._by_regrouped_modes, *routes]
         with np.errstate(all="ignore"):
             best = self._marked(routes[0](windows, exposure, by_input), windows, by_input)
             for route in routes[1:]:
@@ -96,26 +92,31 @@ class LinearSystem:
             value, error = value.sum(2, keepdims=True), error.sum(2, keepdims=True)
         return relative_error(error, value).max((0, 2))
 
-    def _by_plain_modes(self, windows: Sequence[Window], exposure: np.ndarray, by_input: bool) -> Estimate:
-        return self._with_twin(lambda parts: self._closed_form(parts.plain, windows, exposure, by_input))
+    def _by_quick_modes(self, windows: Sequence, exposure: np.ndarray, by_input: bool) -> Estimate:
+        def compute(parts: StableParts) -> Estimate:
+            return modal_sums(parts.expansion(parts.plain.worst_case()), windows, exposure, by_input)
 
-    def _by_regrouped_modes(self, windows: Sequence[Window], exposure: np.ndarray, by_input: bool) -> Estimate:
-        return self._with_twin(lambda parts: self._closed_form(parts.regrouped, windows, exposure, by_input))
+        return self._with_twin(compute)
 
-    def _closed_form(self, modes: Expansion, windows: Sequence, exposure: np.ndarray, by_input: bool) -> Estimate:
-        key = (id(modes), by_input)
-        if key not in self._forms:
-            self._forms[key] = ClosedForm(modes, by_input)
-        value, error = self._forms[key].weigh(tuple(windows), exposure)
-        shape = (len(windows), len(exposure), -1, len(self.D), len(self.D))
-        return Estimate(value.reshape(shape), error.reshape(shape))
+    def _by_plain_modes(self, windows: Sequence, exposure: np.ndarray, by_input: bool) -> Estimate:
+        return self._from_modes("plain", lambda system: modal_sums(system, windows, exposure, by_input))
+
+    def _by_regrouped_modes(self, windows: Sequence, exposure: np.ndarray, by_input: bool) -> Estimate:
+        return self._from_modes("regrouped", lambda system: modal_sums(system, windows, exposure, by_input))
+
+    def _from_modes(self, kind: str, compute: Callable[[Expansion], Estimate]) -> Estimate:
+        """A result from the plain or the regrouped modes, in error by as much as their correction changed it."""
+
+        def corrected(parts: StableParts) -> Estimate:
+            modes = getattr(parts, kind)
+            return compute(parts.expansion(modes)).against(compute(parts.expansion(modes.uncorrected())))
+
+        return self._with_twin(corrected)
 
     def _with_twin(self, compute: Callable[[StableParts], Estimate]) -> Estimate:
         """Count it as error where a copy of the system that differs by rounding gives something else."""
         found = compute(self.parts.stable)
-        if self.parts.twin is None:
-            return found
-        return Estimate(found.value, found.error + abs(compute(self.parts.twin).value - found.value))
+        return found if self.parts.twin is None else found.against(compute(self.parts.twin))
 
     def _by_quadrature(self, windows: Sequence[Window], exposure: np.ndarray, by_input: bool) -> Estimate:
         spectrum = self.spectrum(slowest_rate(windows, exposure), 1 / exposure.min(), by_input)
@@ -159,8 +160,11 @@ class LinearSystem:
 
         s = np.expm1(1j * omega * self.dt) if self.dt else 1j * omega
         with np.errstate(all="ignore"):
-            best = self._with_twin(lambda parts: parts.plain.response(s))
-            poor = np.flatnonzero(shortfall(best).max((1, 2)) > self.tolerance / 10)
+            best = self._from_modes("plain", lambda system: system.response(s))
+            poor = np.flatnonzero(shortfall(best).max((1, 2)) > self.tolerance)
+            if self.large and len(poor) > len(s) / 4:
+                best = self._from_modes("regrouped", lambda system: system.response(s))
+                poor = np.flatnonzero(shortfall(best).max((1, 2)) > self.tolerance)
             if len(poor):
                 solved = self._with_twin(lambda parts: parts.solved_response(s[poor]))
                 if self.parts.whole:
