@@ -1,0 +1,5 @@
+"""Readers for users' models, records and spectra."""
+
+from .model import read_model
+
+__all__ = ["read_model"]

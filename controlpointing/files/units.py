@@ -1,0 +1,46 @@
+"""Units of time and frequency, as files spell them."""
+
+import math
+
+from ..errors import PointingError
+
+_TIME_SPELLINGS = {
+    1e-9: "ns nsec nanosec nanosecond",
+    1e-6: "us μs usec μsec microsec microsecond micros",
+    1e-3: "ms msec millisec millisecond millis",
+    1.0: "s sec second",
+    60.0: "min minute",
+    3600.0: "h hr hour",
+    86400.0: "d day",
+    604800.0: "week",
+}
+_SECONDS = {name: seconds for seconds, names in _TIME_SPELLINGS.items() for name in names.split()}
+TIME_UNITS = "ns, us, ms, s, min, h, days or weeks"
+
+RADIAN_PER_SECOND = 1 / (2 * math.pi)
+_HERTZ = {
+    **dict.fromkeys(["hz", "hertz", "cps", "1/s", "cycles/s"], 1.0),
+    **dict.fromkeys(["rad/s", "rad/sec", "rads/s", "rad/second", "radians/s", "radians/second"], RADIAN_PER_SECOND),
+    "khz": 1e3,
+    "rpm": 1 / 60,
+}
+_HERTZ_BY_CASE = {"mHz": 1e-3, "MHz": 1e6}
+FREQUENCY_UNITS = "mHz, Hz, kHz, MHz, rpm or rad/s"
+
+
+def seconds_in(unit: str) -> float | None:
+    """The length of a unit of time, or None if it is not one."""
+    word = unit.strip().rstrip(".").casefold()  # Folding also turns the micro sign into mu.
+    return _SECONDS.get(word) or (_SECONDS.get(word.removesuffix("s")) if len(word) > 2 else None)
+
+
+def hertz_in(unit: str) -> float | None:
+    """The size of a unit of frequency, or None if it is not one."""
+    word = unit.replace(" ", "")
+    return _HERTZ_BY_CASE.get(word) or _HERTZ.get(word.lower())
+
+
+def required_seconds_in(unit: str) -> float:
+    if seconds := seconds_in(str(unit)):
+        return seconds
+    raise PointingError(f"the time unit {unit!r} is unknown. Use {TIME_UNITS}.")
