@@ -13,6 +13,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from .checks import positive
+from .errors import PointingError
+
 #: Below this value of omega*T a weight comes from its series; above it, from sines and cosines.
 NEAR = 4.0
 #: The highest order that has a name (frown), and the series' size, enough for omega*T up to 10.
@@ -228,16 +231,49 @@ class Residual(Window):
 ACCURACY, SMITTER, JITTER = Share(-1, beyond=True), Share(0, beyond=True), Share(1, beyond=True)
 DISPLACEMENT, SMEAR, SMILE, FROWN = Share(0), Share(1), Share(2), Share(3)
 
-#: The windows that every result holds. SMEAR is the share of smear, a twelfth of the smear covariance.
-BASIC = {"accuracy": ACCURACY, "displacement": DISPLACEMENT, "smear": SMEAR, "smitter": SMITTER, "jitter": JITTER}
-NAMED = {**BASIC, "smear_rate": SMEAR, "smile": SMILE, "frown": FROWN}
+
+class Metric(NamedTuple):
+    """A window under the name by which users know it."""
+
+    name: str
+    window: Window
+
+    def gain(self, exposure: np.ndarray, dt: float | None) -> np.ndarray | float:
+        """The factor from the window's value to the metric: smear is the fitted line's rise over the exposure."""
+        if not self.name.startswith("smear"):
+            return 1.0
+        rise = 12 / (1 - (dt / exposure) ** 2) if dt else 12.0
+        return rise if self.name == "smear" else rise / exposure**2
+
+
+_WINDOWS = {
+    "accuracy": ACCURACY,
+    "displacement": DISPLACEMENT,
+    "smear": SMEAR,
+    "smear_rate": SMEAR,
+    "smitter": SMITTER,
+    "jitter": JITTER,
+    "smile": SMILE,
+    "frown": FROWN,
+}
 #: The names of ECSS-E-ST-60-10C.
 ECSS = {"ape": "accuracy", "mpe": "displacement", "rpe": "smitter", "pde": "stability", "pre": "stability"}
 
 
-def gain(metric: str, exposure: np.ndarray, dt: float | None) -> np.ndarray:
-    """The factor from a window's value to the named metric: smear is the fitted line's rise over the exposure."""
-    if not metric.startswith("smear"):
-        return np.ones_like(exposure)
-    rise = 12 / (1 - ((dt or 0) / exposure) ** 2)
-    return rise if metric == "smear" else rise / exposure**2
+def metric_named(name: str, separation: float | None = None) -> Metric:
+    """Look a metric up by its own name or its ECSS name, in any letter case."""
+    key = ECSS.get(name.lower(), name.lower()) if isinstance(name, str) else None
+    if key == "stability":
+        if separation is None:
+            raise PointingError(f"{name} compares two exposures: pass separation=, the seconds between their centres.")
+        return Metric(key, Stability(positive(separation, "separation")))
+    if key is None or key not in _WINDOWS:
+        known = ", ".join([*_WINDOWS, "stability", *map(str.upper, ECSS)])
+        raise PointingError(f"There is no metric named {name!r}. Choose from {known}.")
+    if separation is not None:
+        raise PointingError(f"Only stability has a separation. Leave it out for {name}, or ask for 'stability'.")
+    return Metric(key, _WINDOWS[key])
+
+
+#: The metrics that every result holds from the start.
+BASIC = tuple(map(metric_named, ["accuracy", "displacement", "smear", "smear_rate", "smitter", "jitter"]))

@@ -7,7 +7,7 @@ from scipy import sparse
 
 from .estimate import EPS
 from .parts import Part, balancing_scale, decay, magnitude
-from .precise import real_times_complex, shifted_product
+from .precise import product_error, real_times_complex, shifted_product
 
 
 class Modes(NamedTuple):
@@ -97,8 +97,8 @@ class Basis:
             X = (E + self.coupling @ X - X @ self.coupling) / gap
         mixing = np.where(apart | (together & (size < margin / 2)), 0, size / margin)
         b, c = W @ B, real_times_complex(C, V)
-        b_step, c_step = W @ (B - V @ b) - X @ b, c @ X
-        b_error, c_error = mixing @ abs(b), abs(c) @ mixing + EPS / 4 * (abs(C) @ abs(V))
+        b_step, c_step = W @ (B - V @ b) - X @ b, c @ X + product_error(C, V, c)
+        b_error, c_error = mixing @ abs(b), abs(c) @ mixing
         # A wild step says that the basis is useless. It counts in the error, and the pole stays where it is.
         sane = size.diagonal(0, -2, -1) < margin.diagonal(0, -2, -1) / 2
         corrected = poles + np.where(sane, E.diagonal(0, -2, -1), 0)

@@ -8,8 +8,12 @@ from scipy import linalg, sparse
 from scipy.linalg.lapack import dgebal
 from scipy.sparse.csgraph import connected_components
 
+from ..errors import PointingError
+
 #: Up to this order, searching for uncoupled parts costs more than it saves.
 _SMALL = 48
+#: The decomposition of this many coupled states takes about 20 GB.
+MOST_COUPLED = 10_000
 
 
 class Part(NamedTuple):
@@ -35,12 +39,31 @@ def _components(A: np.ndarray, connection: str) -> np.ndarray:
     return connected_components(graph, connection=connection)[1]
 
 
+def _check_coupled(count: int) -> None:
+    if count > MOST_COUPLED:
+        raise PointingError(
+            f"The system couples at least {count:,} states, and the limit is {MOST_COUPLED:,}. "
+            "Give a structure as a ModalModel, which has no such limit, or use model reduction first."
+        )
+
+
+def joined(stacks: list[Part], outputs: int, inputs: int) -> Part:
+    """One system from stacks of uncoupled parts."""
+    parts = [stack.pick(i) for stack in stacks for i in range(len(stack.A))]
+    A, B, C = zip(Part(np.zeros((0, 0)), np.zeros((0, inputs)), np.zeros((outputs, 0))), *parts, strict=True)
+    return Part(linalg.block_diag(*A), np.vstack(B), np.hstack(C))
+
+
 def uncoupled_parts(A: np.ndarray, B: np.ndarray, C: np.ndarray) -> list[Part]:
     """Split a system into stacks of equally large uncoupled parts."""
     if len(A) <= _SMALL:
         return [Part(A, B, C).pick(None)] if len(A) else []
+    if len(A) > MOST_COUPLED:
+        # One full row settles it, before the search takes memory for every entry.
+        _check_coupled(max(map(np.count_nonzero, A)))
     label = _components(A, "weak")
     size = np.bincount(label)[label]
+    _check_coupled(size.max())
     stacks = []
     for order in np.unique(size):
         states = np.flatnonzero(size == order)

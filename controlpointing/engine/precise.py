@@ -20,13 +20,24 @@ def real_times_complex(A: np.ndarray, X: np.ndarray) -> np.ndarray:
     return (A @ X.view(float)).view(complex)
 
 
-def shifted_product(A: np.ndarray, X: np.ndarray, shifts: np.ndarray) -> np.ndarray:
-    """A X - X diag(shifts) for a real A and a complex X, however much the two terms cancel."""
+def _split_product(A: np.ndarray, X: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray, int]:
+    """A X as an exact term and a small one; then the leading bits of X, and their number."""
     bits = (51 - A.shape[-1].bit_length()) // 2
     A_head = _leading_bits(A, abs(A).max(-1, keepdims=True), bits)
     X_head = _leading_bits(X, abs(X).max(-2, keepdims=True), bits)
+    rest = real_times_complex(A_head, X - X_head) + real_times_complex(A - A_head, X)
+    return real_times_complex(A_head, X_head), rest, X_head, bits
+
+
+def product_error(A: np.ndarray, X: np.ndarray, rounded: np.ndarray) -> np.ndarray:
+    """What the `rounded` product A X lacks."""
+    exact, rest, *_ = _split_product(A, X)
+    return (exact - rounded) + rest
+
+
+def shifted_product(A: np.ndarray, X: np.ndarray, shifts: np.ndarray) -> np.ndarray:
+    """A X - X diag(shifts) for a real A and a complex X, however much the two terms cancel."""
+    exact, rest, X_head, bits = _split_product(A, X)
     shifts = shifts[..., None, :]
-    shifts_head, X_rest = _leading_bits(shifts, abs(shifts), bits), X - X_head
-    exact = real_times_complex(A_head, X_head) - X_head * shifts_head
-    rest = real_times_complex(A_head, X_rest) + real_times_complex(A - A_head, X)
-    return exact + (rest - X_rest * shifts - X_head * (shifts - shifts_head))
+    shifts_head = _leading_bits(shifts, abs(shifts), bits)
+    return (exact - X_head * shifts_head) + (rest - (X - X_head) * shifts - X_head * (shifts - shifts_head))

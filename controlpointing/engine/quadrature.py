@@ -23,6 +23,8 @@ NODES, _FEW_NODES = 20, 6
 #: A pole must lie this many half-widths from a panel's centre; beyond the second figure, few nodes will do.
 _CLEARANCE, _WIDE_CLEARANCE = 2.5, 200
 _RESOLVED, _SPLITS = 1e-10, 12
+#: What the rule itself gets wrong on a resolved panel.
+_RULE_ERROR = 1e-12
 #: From this phase across half a panel, the upward recurrence of the Bessel functions is stable.
 _FAST = 24
 
@@ -75,7 +77,7 @@ def _sample(density: Density, low: np.ndarray, high: np.ndarray, count: int) -> 
     value, error = (field.reshape(*omega.shape, *field.shape[1:]) for field in density(omega.ravel()))
     # A node is rounded to a float, which matters on the flank of a very sharp peak.
     slope = np.ptp(value, axis=1, keepdims=True) * (high / (high - low)).reshape(-1, 1, 1, 1, 1)
-    return Panels(low, high, omega, value, error + EPS * (slope / 4 + 16 * abs(value)))
+    return Panels(low, high, omega, value, error + EPS * slope / 4 + _RULE_ERROR * abs(value))
 
 
 def _unresolved(panels: Panels) -> tuple[np.ndarray, np.ndarray]:

@@ -3,9 +3,8 @@
 from collections.abc import Sequence
 
 import numpy as np
-from scipy.linalg import block_diag
 
-from .parts import Part, balancing_scale
+from .parts import Part, balancing_scale, joined
 
 Polynomials = Sequence[Sequence[np.ndarray]]
 
@@ -34,10 +33,8 @@ def realise(numerators: Polynomials, denominators: Polynomials) -> tuple[np.ndar
                 parts[key] = Part(np.eye(order, k=-1), np.zeros((order, inputs)), np.zeros((outputs, order)))
                 parts[key].A[0], parts[key].B[0, j] = -denominator[1:], 1
             parts[key].C[i] = remainder
-    balanced = [Part(np.zeros((0, 0)), np.zeros((0, inputs)), np.zeros((outputs, 0)))]
-    balanced += [_even_gains(part.scaled(balancing_scale(part.A))) for part in parts.values()]
-    A, B, C = zip(*balanced, strict=True)
-    return block_diag(*A), np.vstack(B), np.hstack(C), D
+    balanced = [_even_gains(part.scaled(balancing_scale(part.A))).pick(None) for part in parts.values()]
+    return *joined(balanced, outputs, inputs), D
 
 
 def _even_gains(part: Part) -> Part:

@@ -45,6 +45,11 @@ class LinearSystem:
         """The stable poles in rad/s, one for each conjugate pair."""
         return continuous_poles(self.parts.stable.plain.uncorrected().poles, self.dt)
 
+    @property
+    def stable_stacks(self) -> list[Part]:
+        """The system without its integrators. A discrete one's A is held as A - I."""
+        return [stack for stack, _ in self.parts.stable.stacks]
+
     @cached_property
     def integrators(self) -> np.ndarray:
         """How many integrators lie in series between each input and each output, ``[output, input]``."""
