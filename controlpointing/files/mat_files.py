@@ -2,6 +2,7 @@
 
 import warnings
 from pathlib import Path
+from types import ModuleType
 from typing import Any
 
 import numpy as np
@@ -19,8 +20,6 @@ _CHECKS_BY_VERSION = {
 
 
 def load_mat(file: Path) -> dict[str, Any]:
-    import matio
-
     header = first_bytes(file, 128)
     check = _CHECKS_BY_VERSION.get(header[124:])
     is_version_4 = 0 in header[:4]
@@ -33,11 +32,20 @@ def load_mat(file: Path) -> dict[str, Any]:
         warnings.simplefilter("always")
         if check:
             check(file)
-        variables = matio.load_from_mat(str(file), spmatrix=False)
+        variables = _matio().load_from_mat(str(file), spmatrix=False)
     doubts = [str(each.message) for each in complaints if each.category.__name__ in ("MatReadWarning", "Warning")]
     if doubts:
         caution(f"Part of {file.name} was not understood: {doubts[0]!r}. Check the model, or save it alone.")
     return {name: value for name, value in variables.items() if not name.startswith("__")}
+
+
+def _matio() -> ModuleType:
+    """Importing mat-io changes how pandas stores strings in the user's whole program, so put that setting back."""
+    import pandas as pd
+
+    with pd.option_context("future.infer_string", pd.get_option("future.infer_string")):
+        import matio
+    return matio
 
 
 def class_of(value: Any) -> str:

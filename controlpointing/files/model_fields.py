@@ -33,7 +33,7 @@ def numbers(name: str, value: Any, dtype: type = float) -> np.ndarray:
     _check_not_pickled(name, value)
     if type(value).__name__ == "MatlabCanonicalEmpty":
         return np.zeros((0, 0))
-    array = value if issparse(value) else np.asarray(value)
+    array: Any = value if issparse(value) else np.asarray(value)
     if array.dtype.kind not in "biufc":
         raise PointingError(f"{name} does not hold numbers. Save it as a numeric array.")
     check_size(f"{name}, as a dense matrix of shape {array.shape},", 8 * int(np.prod(array.shape, dtype=float)))

@@ -15,7 +15,7 @@ def polynomials(fields: Fields, unit: float) -> tuple[list[list[np.ndarray]], ..
     """Numerators and denominators in descending powers, with the variable multiplied by `unit`."""
     numerators, denominators = _cells(fields, "num", "numerator"), _cells(fields, "den", "denominator")
     ascending = any("^-1" in "".join(texts(*item)) for item in matching(fields, "variable").items())
-    for index in np.ndindex(denominators.shape):
+    for index, _ in np.ndenumerate(denominators):
         if not denominators[index].any():
             raise PointingError("a denominator is zero. Correct the model and save it again.")
         length = max(len(numerators[index]), len(denominators[index]))
@@ -23,7 +23,7 @@ def polynomials(fields: Fields, unit: float) -> tuple[list[list[np.ndarray]], ..
             missing = length - len(cells[index])
             padded = np.pad(cells[index], (0, missing) if ascending else (missing, 0))
             cells[index] = padded / unit ** np.arange(length)
-    return numerators.tolist(), denominators.tolist()
+    return [list(row) for row in numerators], [list(row) for row in denominators]
 
 
 def factored_matrices(fields: Fields) -> tuple[np.ndarray, ...]:
