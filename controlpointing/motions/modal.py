@@ -1,0 +1,113 @@
+"""A structure given by its normal modes."""
+
+from collections.abc import Sequence
+
+import control as ct
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..checks import frozen, labels, numbers, positives
+from ..engine.parts import MOST_COUPLED, Part, joined
+from ..errors import PointingError, UnstableSystemError, listed
+from .base import as_motion
+from .system import SystemMotion
+
+
+class ModalModel:
+    """A finite-element export: the sum over the modes of c_k b_k' / (s**2 + 2 zeta_k omega_k s + omega_k**2).
+
+    Its cost grows with the square of the number of modes, not the cube, and its memory linearly.
+
+    Parameters
+    ----------
+    frequency : array_like, shape (modes,)
+        Natural frequencies in rad/s. Zero is a rigid-body mode. They may repeat.
+    damping : float or array_like, shape (modes,)
+        Damping ratios: any positive value, and ignored for a rigid-body mode.
+    input_shapes, output_shapes : array_like, shape (modes, inputs) and (modes, outputs)
+        Mass-normalised mode shapes. A flat array is one input or one output.
+    inputs, outputs : sequence of str, optional
+        Signal names.
+
+    Examples
+    --------
+    >>> panel = cp.ModalModel([10, 40], 0.01, [1, 0.5], [1, -2], outputs=["tip"])
+    >>> print(cp.pointing_metrics(panel, 0.1).rms("jitter").round(5))
+    [0.01081]
+    """
+
+    def __init__(
+        self,
+        frequency: ArrayLike,
+        damping: ArrayLike,
+        input_shapes: ArrayLike,
+        output_shapes: ArrayLike,
+        *,
+        inputs: Sequence[str] | None = None,
+        outputs: Sequence[str] | None = None,
+    ) -> None:
+        self.frequency = frozen(np.atleast_1d(positives(frequency, "frequency", zero=True)))
+        self.damping = frozen(damping_ratios(damping, len(self.frequency)))
+        self.input_shapes = frozen(mode_shapes(input_shapes, len(self.frequency), "input_shapes"))
+        self.output_shapes = frozen(mode_shapes(output_shapes, len(self.frequency), "output_shapes"))
+        self.input_labels = labels(inputs, self.input_shapes.shape[1], "inputs")
+        self.output_labels = labels(outputs, self.output_shapes.shape[1])
+        if len(undamped := np.flatnonzero((self.damping <= 0) & (self.frequency > 0))):
+            modes = listed(f"mode {k} at {self.frequency[k]:g} rad/s" for k in undamped)
+            raise UnstableSystemError(
+                f"An undamped or unstable flexible mode has no steady state: {modes}. Give it a positive damping ratio."
+            )
+
+    def __repr__(self) -> str:
+        return f"<ModalModel: {len(self.frequency)} modes, from {listed(self.input_labels)} to {listed(self.output_labels)}>"
+
+    def _stack(self) -> Part:
+        """Each mode with the states (omega x, dx/dt), which are of one size."""
+        omega, scale = self.frequency, np.where(self.frequency > 0, self.frequency, 1)
+        A = np.moveaxis([[0 * omega, scale], [-omega, -2 * self.damping * omega]], 2, 0)
+        c = self.output_shapes / scale[:, None]
+        return Part(A, np.stack([0 * self.input_shapes, self.input_shapes], 1), np.stack([c, 0 * c], 2))
+
+    def to_statespace(self) -> ct.StateSpace:
+        """The same model as a `control.StateSpace` with a block diagonal A, two states to a mode."""
+        if len(self.frequency) > MOST_COUPLED:
+            raise PointingError(
+                f"A dense A for {len(self.frequency):,} modes is too large; the limit is {MOST_COUPLED:,}. "
+                "Use the ModalModel as it is, or keep fewer modes."
+            )
+        A, B, C = joined([self._stack()], len(self.output_labels), len(self.input_labels))
+        inputs, outputs = (
+            [name.replace(".", "_") for name in each] for each in (self.input_labels, self.output_labels)
+        )
+        return ct.StateSpace(A, B, C, 0, 0, inputs=inputs, outputs=outputs, remove_useless_states=False)
+
+
+def damping_ratios(damping: ArrayLike, modes: int) -> np.ndarray:
+    """One damping ratio for each mode."""
+    ratios = numbers(damping, "damping")
+    if ratios.shape not in ((), (1,), (modes,)):
+        raise PointingError(
+            f"damping has shape {ratios.shape}, but frequency has {modes} modes. Give one, or one each."
+        )
+    return np.broadcast_to(ratios, modes).copy()
+
+
+def mode_shapes(shapes: ArrayLike, modes: int, name: str) -> np.ndarray:
+    """A matrix with a row for each mode."""
+    array = numbers(shapes, name)
+    if array.ndim < 2:
+        array = array.reshape((1, -1) if modes == 1 else (-1, 1))
+    if array.ndim > 2 or len(array) != modes or not array.size:
+        raise PointingError(
+            f"{name} has shape {np.shape(shapes)}, but frequency has {modes} modes. "
+            "Give it a row for each mode, transposing it if need be."
+        )
+    return array
+
+
+@as_motion.register
+def _from_modes(model: ModalModel, noise: ArrayLike | None = None) -> SystemMotion:
+    D = np.zeros((len(model.output_labels), len(model.input_labels)))
+    stack, rigid = model._stack(), model.frequency == 0
+    stacks = [stack.pick(chosen) for chosen in (~rigid, rigid) if chosen.any()]
+    return SystemMotion(stacks, D, None, (model.input_labels, model.output_labels), noise)

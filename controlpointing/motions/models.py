@@ -1,0 +1,64 @@
+"""python-control's systems as checked arrays."""
+
+from typing import NamedTuple
+
+import control as ct
+import numpy as np
+
+from ..checks import default_labels, numbers
+from ..engine.realise import realise
+from ..errors import PointingError
+
+
+class Model(NamedTuple):
+    """State-space matrices with their signal names. `dt` is None in continuous time."""
+
+    A: np.ndarray
+    B: np.ndarray
+    C: np.ndarray
+    D: np.ndarray
+    dt: float | None
+    inputs: tuple[str, ...]
+    outputs: tuple[str, ...]
+
+
+def _realised(sys: ct.TransferFunction, name: str) -> tuple[np.ndarray, ...]:
+    num, den = ([[numbers(entry, name) for entry in row] for row in rows] for rows in (sys.num_list, sys.den_list))
+    for i, j in np.ndindex(sys.noutputs, sys.ninputs):
+        if len(np.trim_zeros(num[i][j], "f")) > len(np.trim_zeros(den[i][j], "f")):
+            raise PointingError(
+                f"The entry of {name} from input {j} to output {i} is improper: it has more zeros than poles. Add a "
+                "roll-off; for an ideal PD, filter the derivative as kd*s/(tk*s + 1), with pd_controller(kp, kd, tk)."
+            )
+    return realise(num, den)
+
+
+def signal_names(names: list[str], count: int, stem: str) -> tuple[str, ...]:
+    """A system's names for its signals, unless python-control has collapsed some that were repeated."""
+    return tuple(names if len(names) == count else default_labels(count, stem))
+
+
+def _sample_period(sys: ct.LTI, name: str) -> float | None:
+    """The sample period, or None in continuous time."""
+    if sys.dt is True:
+        raise PointingError(
+            f"The sample period of {name} is unknown (dt=True), so no exposure can be counted in samples. "
+            "Give it in seconds, as in control.ss(A, B, C, D, dt=0.01)."
+        )
+    return float(numbers(sys.dt, f"dt of {name}")) if sys.dt else None
+
+
+def as_model(sys: object, name: str = "the system") -> Model:
+    """Check a system. Transfer functions get our own realisation, since `control.ss` can drop or merge poles."""
+    if isinstance(sys, ct.StateSpace):
+        A, B, C, D = (numbers(getattr(sys, key), f"Matrix {key} of {name}", copy=False) for key in "ABCD")
+    elif isinstance(sys, ct.TransferFunction):
+        A, B, C, D = _realised(sys, name)
+    else:
+        raise PointingError(
+            f"An object of type {type(sys).__name__} cannot be {name}. Pass a control.StateSpace or TransferFunction."
+        )
+    if not D.size:
+        raise PointingError(f"There are no inputs or no outputs in {name}. Give it at least one of each.")
+    inputs, outputs = signal_names(sys.input_labels, D.shape[1], "u"), signal_names(sys.output_labels, len(D), "y")
+    return Model(A, B, C, D, _sample_period(sys, name), inputs, outputs)

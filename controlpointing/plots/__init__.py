@@ -1,0 +1,1 @@
+"""Drawing. These modules take arrays and labels, and compute nothing."""

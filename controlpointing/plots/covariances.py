@@ -1,0 +1,68 @@
+"""Covariances against exposure, and as ellipses."""
+
+from collections.abc import Sequence
+from itertools import combinations
+
+import control as ct
+import numpy as np
+from matplotlib.axes import Axes
+
+from .style import METRIC_STYLES, AxesLike, finish, note, panels, plain
+
+_LABELS = {
+    "accuracy": r"accuracy $\Sigma_A$",
+    "displacement": r"displacement $\Sigma_D$",
+    "smear": r"smear $\Sigma_S/12$",
+    "smitter": "smitter",
+    "jitter": r"jitter $\Sigma_J$",
+}
+
+
+def _note_unbounded(ax: Axes, names: list[str]) -> None:
+    if names:
+        note(ax, "unbounded: " + ", ".join(names))
+
+
+def plot_curves(
+    x: np.ndarray, shares: dict[str, np.ndarray], outputs: Sequence[str], xlabel: str, log: bool, ax: AxesLike
+) -> ct.ControlPlot:
+    """A panel for each output, with each metric's variance, ``[x, output]``. Smear comes as its share."""
+    axes, order = panels(len(outputs), ax), np.argsort(x)
+    for i, (one, output) in enumerate(zip(axes, outputs, strict=True)):
+        drawn = {name: values[order, i] for name, values in shares.items() if np.isfinite(values[:, i]).any()}
+        for name, values in drawn.items():
+            one.plot(x[order], values, label=_LABELS[name], marker="o" if len(x) < 8 else "", **METRIC_STYLES[name])
+        _note_unbounded(one, [name for name in shares if name not in drawn])
+        one.set(xscale="log", xlabel=xlabel, ylabel="variance", title=plain(output))
+        if log and any((values > 0).any() for values in drawn.values()):
+            one.set_yscale("log", nonpositive="mask")
+    return finish(axes, ax)
+
+
+def plot_ellipses(shares: dict[str, np.ndarray], outputs: Sequence[str], ax: AxesLike) -> ct.ControlPlot:
+    """A panel for each pair of outputs, with the one-sigma ellipse of each covariance."""
+    pairs = list(combinations(range(len(outputs)), 2))
+    axes, angle = panels(len(pairs), ax, size=(4.4, 4.2)), np.linspace(0, 2 * np.pi, 241)
+    for one, pair in zip(axes, pairs, strict=True):
+        blocks = {name: covariance[np.ix_(pair, pair)] for name, covariance in shares.items()}
+        drawn = {name: block for name, block in blocks.items() if np.isfinite(block).all()}
+        for name, block in drawn.items():
+            spread, directions = np.linalg.eigh(block)
+            outline = directions * np.sqrt(np.maximum(spread, 0)) @ [np.cos(angle), np.sin(angle)]
+            one.plot(*outline, label=_LABELS[name], **METRIC_STYLES[name])
+        _note_unbounded(one, [name for name in shares if name not in drawn])
+        one.set(xlabel=plain(outputs[pair[0]]), ylabel=plain(outputs[pair[1]]), title=r"$1\sigma$ ellipses")
+        one.set_aspect("equal", adjustable="datalim")
+    return finish(axes, ax)
+
+
+def plot_bars(shares: dict[str, np.ndarray], outputs: Sequence[str], log: bool, ax: AxesLike) -> ct.ControlPlot:
+    """A group of bars for each output, from each metric's variances."""
+    [one], place = panels(1, ax), np.arange(len(outputs))
+    for k, (name, values) in enumerate(shares.items()):
+        heights, centres = np.where(np.isfinite(values), values, np.nan), place + 0.16 * (k - 2)
+        one.bar(centres, heights, 0.15, label=_LABELS[name], color=METRIC_STYLES[name]["color"], log=log)
+    _note_unbounded(one, [name for name, values in shares.items() if np.isinf(values).any()])
+    one.set_xticks(place, [plain(output) for output in outputs], rotation=45 * (len(outputs) > 6))
+    one.set(ylabel="variance")
+    return finish([one], ax)

@@ -1,0 +1,73 @@
+"""What all the figures share."""
+
+from collections.abc import Sequence
+from math import ceil
+
+import control as ct
+import matplotlib.pyplot as plt
+import numpy as np
+from matplotlib.axes import Axes
+
+from ..errors import PointingError
+
+AxesLike = Axes | Sequence[Axes] | np.ndarray | None
+
+#: Each metric keeps its colour (from Okabe and Ito's set, for colour-blind readers) and its dashes in every figure.
+METRIC_STYLES: dict[str, dict] = {
+    "accuracy": {"color": "#222222", "linewidth": 1.2},
+    "displacement": {"color": "#0072B2"},
+    "smear": {"color": "#E69F00"},
+    "smitter": {"color": "#009E73", "linestyle": "--"},
+    "jitter": {"color": "#CC3377"},
+}
+
+
+def plain(text: object) -> str:
+    """A user's name as literal text: no mathtext, and no leading underscore to hide it from a legend."""
+    text = str(text).replace("$", r"\$")
+    return " " + text if text.startswith("_") else text
+
+
+def panels(
+    count: int, ax: AxesLike, columns: int = 3, size: tuple[float, float] = (4.6, 3.6), **shared: bool
+) -> list[Axes]:
+    """The user's axes, one to a panel, or those of a new figure."""
+    if ax is not None:
+        axes = list(np.ravel(np.array(ax, object)))
+        if len(axes) != count or not all(isinstance(one, Axes) for one in axes):
+            raise PointingError(f"This plot has {count} panel(s). Pass that many matplotlib Axes in ax=, or none.")
+    else:
+        rows = ceil(count / columns)
+        columns = ceil(count / rows)
+        inches = (max(size[0] * columns, 6.4), size[1] * rows + 0.6)
+        figure = plt.figure(figsize=inches, layout="constrained")
+        axes = list(np.ravel(np.array(figure.subplots(rows, columns, **shared), object)))  # type: ignore[call-overload]
+        for spare in axes[count:]:
+            spare.remove()
+    for one in axes[:count]:
+        one.grid(alpha=0.3)
+        one.set_axisbelow(True)
+    return axes[:count]
+
+
+def note(ax: Axes, text: str) -> None:
+    """Say in a panel what could not be drawn."""
+    box = {"facecolor": "white", "edgecolor": "0.8", "alpha": 0.9}
+    ax.text(0.03, 0.96, text, transform=ax.transAxes, va="top", fontsize="small", bbox=box)
+
+
+def finish(axes: Sequence[Axes], ax: AxesLike, legend: bool = True) -> ct.ControlPlot:
+    """Add one legend, below a figure of our own or inside the user's axes, and wrap the result."""
+    entries = {label: handle for one in axes for handle, label in zip(*one.get_legend_handles_labels(), strict=True)}
+    figure, key = axes[0].figure, None
+    if legend and entries and ax is None:
+        fitting = max(int(figure.bbox.width / figure.dpi / (0.6 + 0.06 * max(map(len, entries)))), 1)
+        key = figure.legend(
+            entries.values(), entries, loc="outside lower center", ncols=fitting, frameon=False, fontsize="small"
+        )
+    elif legend and entries:
+        key = axes[0].legend(entries.values(), entries, fontsize="small")
+    lines, grid = np.empty(len(axes), object), np.empty((1, len(axes)), object)
+    for i, one in enumerate(axes):
+        lines[i], grid[0, i] = list(one.lines), one
+    return ct.ControlPlot(lines, grid, figure, key)
