@@ -1,8 +1,10 @@
 """Displacement, smear and jitter covariances of pointing systems, for python-control."""
 
+from typing import TYPE_CHECKING
+
 from . import examples
 from .errors import PointingError, PointingWarning, UnstableSystemError
-from .files import read_model
+from .imaging import motion_otf, motion_psf
 from .loops import (
     PointingLoop,
     flexible_body,
@@ -15,30 +17,72 @@ from .loops import (
 )
 from .metrics import PointingMetrics, displacement_covariance, pointing_metrics
 from .motions import ModalModel, Record, Spectrum, Tones, simulate, wheel_tones
+from .studies import (
+    MTFRequirement,
+    Requirement,
+    compare_loops,
+    cumulative_variance,
+    longest_exposure,
+    mode_contributions,
+    pointing_budget,
+    sweep,
+    tune,
+    verify,
+)
+
+if TYPE_CHECKING:
+    from .files import read_model, read_record, read_spectrum
 
 __version__ = "0.1.0"
 
 __all__ = [
+    "MTFRequirement",
     "ModalModel",
     "PointingError",
     "PointingLoop",
     "PointingMetrics",
     "PointingWarning",
     "Record",
+    "Requirement",
     "Spectrum",
     "Tones",
     "UnstableSystemError",
+    "compare_loops",
+    "cumulative_variance",
     "displacement_covariance",
     "examples",
     "flexible_body",
     "gyro_drift",
+    "longest_exposure",
     "lowpass_filter",
+    "mode_contributions",
+    "motion_otf",
+    "motion_psf",
     "pd_controller",
     "peak_filter",
+    "pointing_budget",
     "pointing_metrics",
     "reaction_wheels",
     "read_model",
+    "read_record",
+    "read_spectrum",
     "simulate",
     "star_tracker",
+    "sweep",
+    "tune",
+    "verify",
     "wheel_tones",
 ]
+
+
+def __getattr__(name: str) -> object:
+    """The readers load when first used."""
+    if name not in __all__:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    from . import files
+
+    return getattr(files, name)
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

@@ -18,7 +18,7 @@ def numbers(value: Any, name: str, *, kind: type = float, finite: bool = True, c
     """An array of finite numbers, real unless `kind` is complex. Masked entries count as NaN."""
     try:
         if isinstance(value, np.ma.MaskedArray):
-            value = value.astype(np.result_type(value, float)).filled(np.nan)
+            value = np.ma.filled(value.astype(np.result_type(value, float)), np.nan)
         array = np.asarray(value.toarray() if sparse.issparse(value) else value)
         if value is None or array.dtype.kind not in "biufcO":
             raise TypeError
@@ -72,11 +72,11 @@ def choice(value: object, name: str, options: Iterable[str]) -> str:
     return value
 
 
-def labels(names: Iterable[str] | str | None, count: int, kind: str = "outputs") -> tuple[str, ...]:
+def labels(names: Iterable[str] | str | None, count: int, kind: str = "outputs") -> list[str]:
     """Distinct signal names; by default those that python-control would give."""
     if names is None:
-        return tuple(default_labels(count, "y" if kind == "outputs" else "u"))
-    found = tuple(map(str, names)) if np.iterable(names) and not isinstance(names, str) else (str(names),)
+        return default_labels(count, "y" if kind == "outputs" else "u")
+    found = list(map(str, names)) if np.iterable(names) and not isinstance(names, str) else [str(names)]
     if len(found) != count:
         raise PointingError(f"There are {count} {kind} but {len(found)} names for them. Give one name to each.")
     if len(set(found)) < count:

@@ -2,7 +2,11 @@
 
 import inspect
 import warnings
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+
+_gathering: ContextVar[list[str] | None] = ContextVar("gathering", default=None)
 
 
 class PointingError(ValueError):
@@ -19,10 +23,24 @@ class PointingWarning(UserWarning):
 
 def caution(message: str) -> None:
     """Issue a `PointingWarning` that points at the caller's own line, however deep in the package it arises."""
+    if (messages := _gathering.get()) is not None:
+        messages.append(message)
+        return
     frame, level = inspect.currentframe(), 1
     while frame and frame.f_globals.get("__name__", "").partition(".")[0] in ("controlpointing", "functools"):
         frame, level = frame.f_back, level + 1
     warnings.warn(message, PointingWarning, stacklevel=level)
+
+
+@contextmanager
+def gathered_cautions() -> Iterator[list[str]]:
+    """Keep cautions in a list in place of issuing them. Unlike `warnings.catch_warnings`, this is safe in threads."""
+    messages: list[str] = []
+    token = _gathering.set(messages)
+    try:
+        yield messages
+    finally:
+        _gathering.reset(token)
 
 
 def listed(items: Iterable[object], most: int = 8) -> str:

@@ -33,8 +33,8 @@ class PointingMetrics(Tabular):
     """The covariances of a motion over one or more exposures, as `pointing_metrics` returns them. Immutable.
 
     Each covariance is ``(p, p)`` for a scalar exposure and ``(k, p, p)`` for a sequence, in the square of the motion's
-    unit. An unbounded variance is inf, with NaN in the rest of its row and column. The ECSS names `APE`, `MPE` and `RPE`
-    are attributes too, and `PDE` and `PRE` are `stability`.
+    unit. An unbounded variance is inf, with NaN in the rest of its row and column. The ECSS names `APE`, `MPE` and
+    `RPE` are attributes too, and `PDE` and `PRE` are `stability`.
     """
 
     __slots__ = ("_motion", "_asked", "_scalar", "_known")
@@ -212,8 +212,8 @@ class PointingMetrics(Tabular):
             raise PointingError(f"A radius joins one to three outputs, not {len(axes)}. Choose some with outputs=.")
         if (self._motion._lines(metric, self._asked).sum(0)[:, axes].sum(1) > spread.sum(1) / 2).any():
             caution(
-                f"Tones dominate the {metric.name}, so it is not Gaussian, and this confidence bound treats it as if it "
-                "were. A tone never exceeds 1.41 times its RMS: set the limit on the RMS, or check a Record."
+                f"Tones dominate the {metric.name}, so it is not Gaussian, and this confidence bound treats it as if "
+                "it were. A tone never exceeds 1.41 times its RMS: set the limit on the RMS, or check a Record."
             )
         bounded = np.isfinite(spread).all(1)
         bounds = np.full(len(spread), np.inf)
@@ -226,13 +226,18 @@ class PointingMetrics(Tabular):
         rows = {"exposure": np.repeat(self.exposure, len(outputs)), "output": np.tile(outputs, len(self._asked))}
         return rows | {metric.name: variances(self._covariance(metric)).flatten() for metric in BASIC}
 
-    def _table(self) -> Table:
-        columns, note = self._columns(), "Smear adds a twelfth of its variance to accuracy."
-        del columns["smear_rate"]
-        if self.mean_displacement.any() or self.mean_smear.any():
+    def _measured_columns(self) -> dict[str, np.ndarray]:
+        """What a record adds to a table."""
+        columns = {}
+        if self.windows is not None or self.mean_displacement.any() or self.mean_smear.any():
             columns |= {"mean_displacement": self.mean_displacement.ravel(), "mean_smear": self.mean_smear.ravel()}
         if self.windows is not None:
             columns["windows"] = np.repeat(self.windows, len(self.output_labels))
+        return columns
+
+    def _table(self) -> Table:
+        columns, note = self._columns() | self._measured_columns(), "Smear adds a twelfth of its variance to accuracy."
+        del columns["smear_rate"]
         if (worst := self.relative_error.max()) > ERROR_LIMIT:
             note += f" These values may be off by {worst:.0e} of their size."
         return Table("Pointing variances (exposure in seconds)", columns, note)
@@ -252,7 +257,7 @@ def warn_inexact(metrics: Sequence[Metric], errors: ArrayLike, exposure: np.ndar
         names = listed(metric.name for metric, row in zip(metrics, poor, strict=True) if row.any())
         caution(
             f"The {names} at the exposure {listed(f'{T:g}' for T in exposure[poor.any(0)])} s may be inaccurate: the "
-            f"estimated relative error is {np.max(errors):.1e}. {motion._why_inexact}"
+            f"estimated relative error is {np.asarray(errors).max():.1e}. {motion._why_inexact}"
         )
 
 

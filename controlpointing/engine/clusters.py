@@ -89,11 +89,18 @@ def separate(part: Part, discrete: bool) -> tuple[Modes, list[Cluster]]:
     return modes, [Cluster(group, A[own], basis.E[own]) for group, own in zip(groups, inside, strict=True)]
 
 
-def regroup(part: Part, discrete: bool) -> Modes:
-    """The modes of a part, with a ring in place of each cluster."""
+def regroup(part: Part, discrete: bool) -> tuple[Modes, np.ndarray, np.ndarray]:
+    """The modes of a part, with a ring in place of each cluster.
+
+    Also gives the pole that each mode stands for, which for a ring is its centre, and its part of a state.
+    """
     modes, clusters = separate(part, discrete)
     single = np.ones(len(modes.poles), bool)
     for cluster in clusters:
         single[cluster.members] = False
-    rings = [_ring(modes, cluster, discrete) for cluster in clusters]
-    return join([modes.pick(single), *rings], len(part.C), part.B.shape[1])
+    lists, centres, states = [modes.pick(single)], [modes.poles[single]], [np.ones(single.sum())]
+    for cluster in clusters:
+        lists.append(ring := _ring(modes, cluster, discrete))
+        centres.append(np.full(len(ring.poles), modes.poles[cluster.members].mean()))
+        states.append(np.full(len(ring.poles), len(cluster.members) / len(ring.poles)))
+    return join(lists, len(part.C), part.B.shape[1]), np.concatenate(centres), np.concatenate(states)

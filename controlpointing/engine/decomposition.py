@@ -28,14 +28,21 @@ class StableParts:
         return Expansion(modes, self.D, self.drift)
 
     @cached_property
-    def regrouped(self) -> Modes:
-        """The modes with each cluster of close poles kept together."""
-        lists = []
+    def clustered(self) -> tuple[Modes, np.ndarray, np.ndarray]:
+        """The modes with each cluster of close poles kept together; then as `regroup` gives them."""
+        none = join([], *self.D.shape)
+        found = [(none, none.poles, none.poles.real)]
         for stack, modes in self.stacks:
             close = close_pairs(modes.poles - modes.pole_step, self.discrete).any((1, 2))
-            lists.append(modes.pick(~close).halved())
-            lists += [regroup(stack.pick(i), self.discrete) for i in np.flatnonzero(close)]
-        return join(lists, *self.D.shape)
+            apart = modes.pick(~close).halved()
+            found.append((apart, apart.poles, 1.0 + ((apart.poles - apart.pole_step).imag > 0)))
+            found += [regroup(stack.pick(i), self.discrete) for i in np.flatnonzero(close)]
+        lists, centres, states = zip(*found, strict=True)
+        return join(list(lists), *self.D.shape), np.concatenate(centres), np.concatenate(states)
+
+    @property
+    def regrouped(self) -> Modes:
+        return self.clustered[0]
 
     @cached_property
     def _solvers(self) -> tuple[Expansion, list[Resolvent]]:
@@ -73,7 +80,7 @@ class Decomposition:
     def __init__(self, stacks: list[Part], D: np.ndarray, discrete: bool) -> None:
         self.D, self.discrete = D, discrete
         found = [diagonalise(stack, discrete) for stack in stacks]
-        fastest = max([abs(modes.poles).max() for modes, _ in found] + [float(discrete)])
+        fastest = max([float(abs(modes.poles).max()) for modes, _ in found] + [float(discrete)])
         self._clear: list[tuple[Part, Modes]] = []
         unclear: list[Part] = []
         for stack, (modes, errors) in zip(stacks, found, strict=True):

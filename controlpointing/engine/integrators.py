@@ -91,7 +91,7 @@ def deflate(stack: Part, origin: np.ndarray) -> Deflated:
         Y = (N @ Y + Azs) @ inverse
     Cz, Bz = C[:, :, z] + C[:, :, s] @ X, B[:, z] - Y @ Bs
     stable = Part(As, Bs, C[:, :, s] + Cz @ Y)
-    drift, rounding, size = [], [], abs(Bz[0])
+    drift, rounding, size = list[np.ndarray](), [], abs(Bz[0])
     while len(drift) < len(z) and (not drift or size.any()):
         drift.append(Cz @ Bz)
         rounding.append(EPS * abs(Cz[0]) @ size)

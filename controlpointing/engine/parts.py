@@ -23,7 +23,7 @@ class Part(NamedTuple):
     B: np.ndarray
     C: np.ndarray
 
-    def pick(self, index: int | np.ndarray | None) -> "Part":
+    def pick(self, index: int | np.integer | np.ndarray | None) -> "Part":
         """Index the stack; None turns one part into a stack of one."""
         return Part(self.A[index], self.B[index], self.C[index])
 
@@ -60,14 +60,14 @@ def uncoupled_parts(A: np.ndarray, B: np.ndarray, C: np.ndarray) -> list[Part]:
         return [Part(A, B, C).pick(None)] if len(A) else []
     if len(A) > MOST_COUPLED:
         # One full row settles it, before the search takes memory for every entry.
-        _check_coupled(max(map(np.count_nonzero, A)))
+        _check_coupled(int(max(map(np.count_nonzero, A))))
     label = _components(A, "weak")
     size = np.bincount(label)[label]
     _check_coupled(size.max())
     stacks = []
     for order in np.unique(size):
-        states = np.flatnonzero(size == order)
-        states = states[np.argsort(label[states], kind="stable")].reshape(-1, order)
+        members = np.flatnonzero(size == order)
+        states = members[np.argsort(label[members], kind="stable")].reshape(-1, order)
         stacks.append(Part(A[states[:, :, None], states[:, None, :]], B[states], C.T[states].mT))
     return stacks
 
@@ -84,7 +84,7 @@ def block_triangular(part: Part) -> tuple[Part, list[slice]]:
     """
     label = _components(part.A, "strong")
     rows, columns = np.nonzero((part.A != 0) & (label[:, None] != label))
-    sorter: TopologicalSorter[int] = TopologicalSorter({block: () for block in range(label.max() + 1)})
+    sorter: TopologicalSorter[int] = TopologicalSorter(dict.fromkeys(range(label.max() + 1), ()))
     for driven, driver in set(zip(label[rows].tolist(), label[columns].tolist(), strict=True)):
         sorter.add(driver, driven)
     rank = np.argsort(list(sorter.static_order()))[label]

@@ -72,8 +72,18 @@ def _clear_of_poles(edges: np.ndarray, poles: np.ndarray) -> tuple[np.ndarray, n
     return tuple(np.hstack(done))
 
 
+def _nodes(low: np.ndarray, high: np.ndarray, count: int) -> np.ndarray:
+    return (low + high)[:, None] / 2 + (high - low)[:, None] / 2 * gauss(count)[0]
+
+
+def empty_panels(edges: np.ndarray, poles: np.ndarray) -> Panels:
+    """Panels that resolve any function with these poles, with nothing sampled on them."""
+    low, high, _ = _clear_of_poles(edges, poles)
+    return Panels(low, high, _nodes(low, high, NODES), 0 * low, 0 * low)
+
+
 def _sample(density: Density, low: np.ndarray, high: np.ndarray, count: int) -> Panels:
-    omega = (low + high)[:, None] / 2 + (high - low)[:, None] / 2 * gauss(count)[0]
+    omega = _nodes(low, high, count)
     value, error = (field.reshape(*omega.shape, *field.shape[1:]) for field in density(omega.ravel()))
     # A node is rounded to a float, which matters on the flank of a very sharp peak.
     slope = np.ptp(value, axis=1, keepdims=True) * (high / (high - low)).reshape(-1, 1, 1, 1, 1)
@@ -138,7 +148,7 @@ def _filon(phase: np.ndarray, count: int) -> np.ndarray:
     return bessel @ to_nodes
 
 
-def _node_weights(panels: Panels, windows: Sequence[Window], exposure: float, dt: float | None) -> np.ndarray:
+def node_weights(panels: Panels, windows: Sequence[Window], exposure: float, dt: float | None) -> np.ndarray:
     """The weight of each sample of the density in each window's integral, ``[window, panel, node]``."""
     fit, count = Fit(panels.omega, panels.low, exposure, dt), panels.omega.shape[1]
     centre, half = (panels.low + panels.high) / 2, (panels.high - panels.low) / 2
@@ -161,7 +171,7 @@ def integrate(
         step = max((1 << 21) // (whole.omega.shape[1] * (len(windows) + 40)), 1)
         for panels in (whole.pick(slice(start, start + step)) for start in range(0, len(whole.low), step)):
             for k, T in enumerate(exposure):
-                weights = _node_weights(panels, windows, T, dt)
+                weights = node_weights(panels, windows, T, dt)
                 value[:, k] += np.tensordot(weights, panels.value, 2)
                 error[:, k] += np.tensordot(abs(weights), panels.error, 2)
     return Estimate(value, error)
@@ -177,7 +187,7 @@ def accumulate(
     order = np.argsort(omega)
     value, error = np.zeros((2, len(omega) + 1, len(windows), *spectrum[0].value.shape[2:]))
     for panels in spectrum:
-        weights, band = _node_weights(panels, windows, exposure, dt), np.searchsorted(omega[order], panels.high)
+        weights, band = node_weights(panels, windows, exposure, dt), np.searchsorted(omega[order], panels.high)
         np.add.at(value, band, np.einsum("wpn,pn...->pw...", weights, panels.value))
         np.add.at(error, band, np.einsum("wpn,pn...->pw...", abs(weights), panels.error))
     return Estimate(*(field.cumsum(0)[np.argsort(order)].swapaxes(0, 1) for field in (value, error)))

@@ -124,27 +124,33 @@ class LinearSystem:
         return found if self.parts.twin is None else found.against(compute(self.parts.twin))
 
     def _by_quadrature(self, windows: Sequence[Window], exposure: np.ndarray, by_input: bool) -> Estimate:
-        spectrum = self.spectrum(slowest_rate(windows, exposure), 1 / exposure.min(), by_input)
+        spectrum = self._spectrum(self.bands(slowest_rate(windows, exposure), 1 / exposure.min()), by_input)
         return quadrature.integrate(spectrum, windows, exposure, self.dt)
 
-    def accumulate(self, windows: Sequence[Window], exposure: float, omega: np.ndarray) -> Estimate:
-        """The windows' values gathered up to each frequency, ``[window, omega, 1, output, output]``."""
+    def accumulate(
+        self, windows: Sequence[Window], exposure: float, omega: np.ndarray, by_input: bool = False
+    ) -> Estimate:
+        """The windows' values gathered up to each frequency, ``[window, omega, source, output, output]``."""
         with np.errstate(all="ignore"):
             slowest = slowest_rate(windows, np.array([exposure]))
-            spectrum = self.spectrum(slowest, max(1 / exposure, omega.max() / _REACH), False, omega)
+            spectrum = self._spectrum(self.bands(slowest, max(1 / exposure, omega.max() / _REACH), omega), by_input)
             found = quadrature.accumulate(spectrum, windows, exposure, omega, self.dt)
-        return self._marked(found, windows, False, band_limited=True)
+        return self._marked(found, windows, by_input, band_limited=True)
 
-    def spectrum(
-        self, slowest: float, fastest: float, by_input: bool, breaks: Sequence[float] | np.ndarray = ()
-    ) -> list[quadrature.Panels]:
-        """The density, sampled for weights that change between the rates `slowest` and `fastest`."""
+    def bands(self, slowest: float, fastest: float, breaks: Sequence[float] | np.ndarray = ()) -> np.ndarray:
+        """Edges that span the spectrum, for weights that change between the rates `slowest` and `fastest`."""
         rates, breaks = abs(self.poles), np.asarray(breaks, float)
         top = np.pi / self.dt if self.dt else _REACH * rates.max(initial=fastest)
         bottom = min(rates.min(initial=slowest) / 8, breaks[breaks > 0].min(initial=top))
-        edges = np.unique(np.minimum(np.append(quadrature.octaves(bottom, top), breaks), top))
-        smooth_above = np.inf if self.dt else 16 * rates.max(initial=0)
+        return np.unique(np.minimum(np.append(quadrature.octaves(bottom, top), breaks), top))
+
+    def _spectrum(self, edges: np.ndarray, by_input: bool) -> list[quadrature.Panels]:
+        smooth_above = np.inf if self.dt else 16 * abs(self.poles).max(initial=0)
         return quadrature.resolve(lambda omega: self.density(omega, by_input), edges, self.poles, smooth_above)
+
+    def variable(self, omega: np.ndarray) -> np.ndarray:
+        """The variable of the transfer function at each frequency: s, or z - 1."""
+        return np.expm1(1j * omega * self.dt) if self.dt else 1j * omega
 
     def density(self, omega: np.ndarray, by_input: bool = False) -> Estimate:
         """The one-sided density per rad/s, ``[omega, source, output, output]``."""
@@ -163,7 +169,7 @@ class LinearSystem:
             value, error = (abs(x) if by_entry else np.linalg.norm(x, axis=2, keepdims=True) for x in H)
             return np.nan_to_num(np.where(error == 0, 0, error / value), nan=np.inf, posinf=np.inf)
 
-        s = np.expm1(1j * omega * self.dt) if self.dt else 1j * omega
+        s = self.variable(omega)
         with np.errstate(all="ignore"):
             best = self._from_modes("plain", lambda system: system.response(s))
             poor = np.flatnonzero(shortfall(best).max((1, 2)) > self.tolerance)

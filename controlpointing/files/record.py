@@ -58,7 +58,7 @@ def read_record(
     >>> import pathlib, tempfile
     >>> with tempfile.TemporaryDirectory() as folder:
     ...     path = pathlib.Path(folder, "telemetry.csv")
-    ...     _ = path.write_text("time (ms);tip\\\\n0;0,5\\\\n10;0,25\\\\n20;0,75\\\\n")
+    ...     _ = path.write_text("time (ms);tip\\n0;0,5\\n10;0,25\\n20;0,75\\n")
     ...     record = read_record(path)
     >>> record.time.tolist(), record.samples[:, 0].tolist()
     ([0.0, 0.01, 0.02], [0.5, 0.25, 0.75])

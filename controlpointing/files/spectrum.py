@@ -3,7 +3,7 @@
 import numpy as np
 
 from ..errors import PointingError
-from ..motions import Spectrum
+from ..motions.spectrum import LINEAR, Spectrum
 from . import spectrum_units as units
 from .guard import FilePath, opened
 from .table import Column, Columns, Table, open_table
@@ -14,7 +14,7 @@ def read_spectrum(
     *,
     frequency: Column | None = None,
     columns: Columns | None = None,
-    interpolation: str = "linear",
+    interpolation: str = LINEAR,
     frequency_unit: str | None = None,
     per: str | None = None,
     sided: str | None = None,
@@ -66,7 +66,7 @@ def read_spectrum(
     >>> import pathlib, tempfile
     >>> with tempfile.TemporaryDirectory() as folder:
     ...     path = pathlib.Path(folder, "vibration.csv")
-    ...     _ = path.write_text("frequency (kHz),tip (mas/rtHz)\\\\n0.1,3\\\\n0.2,2\\\\n")
+    ...     _ = path.write_text("frequency (kHz),tip (mas/rtHz)\\n0.1,3\\n0.2,2\\n")
     ...     spectrum = read_spectrum(path)
     >>> spectrum.hz.tolist(), spectrum.density[:, 0].tolist()
     ([100.0, 200.0], [9.0, 4.0])

@@ -22,7 +22,7 @@ def state_space(
 def gain(D: np.ndarray) -> Model:
     """A block with no states."""
     p, m = D.shape
-    names = tuple(default_labels(m, "u")), tuple(default_labels(p, "y"))
+    names = default_labels(m, "u"), default_labels(p, "y")
     return Model(np.zeros((0, 0)), np.zeros((0, m)), np.zeros((p, 0)), D, None, *names)
 
 

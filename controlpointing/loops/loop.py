@@ -15,7 +15,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
 #: Where a signal can enter, in the order of the blocks that it enters ahead of. "output" is also part of the image.
-_ENTRIES = ("reference", "torque", "sensor", "output")
+ENTRIES = ("reference", "torque", "sensor", "output")
 
 
 class PointingLoop:
@@ -23,13 +23,13 @@ class PointingLoop:
 
     ::
 
-                                              torque     output
-                                                |          |
-        reference -->O--> controller --> actuator -->O--> plant -->O--+--> optics --> image motion
-                     ^ -                                              |
-                     +------------------ sensor <------O<-------------+
-                                                       |
-                                                    sensor
+                                                  torque       output
+                                                     |            |
+        reference -->O--> controller --> actuator -->O--> plant ->O--+--> optics --> image
+                   - ^                                               |
+                     +-------------------- sensor <--O<--------------+
+                                                     |
+                                                   sensor
 
     Parameters
     ----------
@@ -69,12 +69,13 @@ class PointingLoop:
 
     def __repr__(self) -> str:
         outputs, torques = self._plant.D.shape
-        return f"<PointingLoop: {len(self._closed.A)} states, {torques} torques, {outputs} angles, image {list(self._optics.outputs)}>"
+        sizes = f"{len(self._closed.A)} states, {torques} torques, {outputs} angles"
+        return f"<PointingLoop: {sizes}, image {self._optics.outputs}>"
 
     def _transfer(self, entries: list[str], to: str) -> Model:
         A, B, C, D, *_ = self._closed
         columns, rows = np.concatenate([self._inputs[at] for at in entries]), self._outputs[to]
-        return Model(A, B[:, columns], C[rows], D[rows][:, columns], self._dt, (), ())
+        return Model(A, B[:, columns], C[rows], D[rows][:, columns], self._dt, [], [])
 
     def path(self, at: str) -> ct.StateSpace:
         """The closed-loop system to the image motion from one place in the loop.
@@ -84,7 +85,7 @@ class PointingLoop:
         at : {"output", "torque", "sensor", "reference"}
             "torque" is the plant's input, and "sensor" is ahead of the sensor's dynamics.
         """
-        return self.driven_by(**{choice(at, "at", _ENTRIES): 1})
+        return self.driven_by(**{choice(at, "at", ENTRIES): 1})
 
     def driven_by(
         self, *, output: object = None, torque: object = None, sensor: object = None, reference: object = None
@@ -141,15 +142,15 @@ class PointingLoop:
         return pd.DataFrame(loop_margins(S.A, S.B, S.C, S.D, self._dt), pd.Index(S.output_labels, name="loop"))
 
 
-def _as_optics(optics: object, angles: tuple[str, ...]) -> Model:
+def _as_optics(optics: object, angles: list[str]) -> Model:
     """The optics, keeping the plant's names where each row takes one angle."""
     block = gain(np.eye(len(angles))) if optics is None else as_block(optics, "optics", flat_is_row=True)
     block = repeated(block, len(angles)) if block.D.size == 1 else block
     check_fit("plant", len(angles), "optics", block.D.shape[1])
     rows, columns = np.nonzero(block.D)
     picks = not block.A.size and len(rows) == len(set(rows)) == len(set(columns)) == len(block.D)
-    if picks and block.outputs == tuple(default_labels(len(block.D), "y")):
-        return block._replace(outputs=tuple(angles[column] for column in columns))
+    if picks and block.outputs == default_labels(len(block.D), "y"):
+        return block._replace(outputs=[angles[column] for column in columns])
     return block
 
 
@@ -168,7 +169,7 @@ def _fitted_chain(blocks: dict[str, Model], absent: set[str]) -> list[Model]:
 
 def _side_by_side(blocks: list[Model], dt: float | None) -> Model:
     joined = ct.append(*(state_space(*block[:4], dt) for block in blocks))
-    return Model(joined.A, joined.B, joined.C, joined.D, dt, (), ())
+    return Model(joined.A, joined.B, joined.C, joined.D, dt, [], [])
 
 
 def _close(chain: list[Model], dt: float | None) -> tuple[Model, dict[str, np.ndarray], dict[str, np.ndarray]]:
@@ -186,14 +187,14 @@ def _close(chain: list[Model], dt: float | None) -> tuple[Model, dict[str, np.nd
         raise PointingError(
             "The blocks' feedthroughs form an algebraic loop with no solution. Add a lag to one of the blocks."
         ) from None
-    return Model(closed.A, closed.B @ entering, closed.C, closed.D @ entering, dt, (), ()), inputs, outputs
+    return Model(closed.A, closed.B @ entering, closed.C, closed.D @ entering, dt, [], []), inputs, outputs
 
 
 def _open_loop(chain: list[Model]) -> tuple:
     """The blocks in series, with an input at every entry. Signals are rows of weights on the states and inputs."""
     controller, actuator, plant, sensor = chain
     widths = [controller.D.shape[1], plant.D.shape[1], len(plant.D), len(plant.D)]
-    inputs = dict(zip(_ENTRIES, np.split(np.arange(sum(widths)), np.cumsum(widths)[:-1]), strict=True))
+    inputs = dict(zip(ENTRIES, np.split(np.arange(sum(widths)), np.cumsum(widths)[:-1]), strict=True))
     n = sum(len(block.A) for block in chain)
     unit, rates = np.eye(n + sum(widths)), list[np.ndarray]()
 
@@ -214,6 +215,6 @@ def _open_loop(chain: list[Model]) -> tuple:
 def _input_names(at: str, block: Model, axes: int) -> list[str]:
     """Names such as torque[0], or sensor_arw[0] where the filter names its own inputs."""
     copies = axes if len(block.D) == 1 else 1
-    if block.inputs == tuple(default_labels(len(block.inputs), "u")):
+    if block.inputs == default_labels(len(block.inputs), "u"):
         return default_labels(copies * len(block.inputs), at)
     return [f"{at}_{name}" + f"[{axis}]" * (copies > 1) for axis in range(copies) for name in block.inputs]

@@ -11,6 +11,7 @@ import numpy as np
 from ..engine.parts import Part, continuous_poles, decay
 from ..engine.resolvent import Resolvent
 from ..errors import caution
+from ..motions.models import Model
 
 _AROUND_POLE = np.sinh(np.linspace(-4, 4, 25))
 #: A gain margin beyond this factor is lost in rounding, and counts as none.
@@ -27,6 +28,15 @@ def frequency_grid(poles: np.ndarray, dt: float | None, reach: float = 1e3) -> n
     resonant = poles[poles.imag > 2 * abs(poles.real)]
     near = resonant.imag[:, None] + np.maximum(abs(resonant.real), 1e-9 * resonant.imag)[:, None] * _AROUND_POLE
     return np.unique(np.clip(np.append(np.geomspace(bottom, top, int(24 * np.log10(top / bottom))), near), bottom, top))
+
+
+def frequency_response(block: Model, omega: np.ndarray) -> np.ndarray:
+    """A block's response, ``[omega, output, input]``, whether it is stable or not."""
+    A, B, C, D, dt, *_ = block
+    if not A.size:
+        return np.tile(D, (len(omega), 1, 1))
+    solve = Resolvent(Part(A - np.eye(len(A)) if dt else A, B, C), bool(dt))
+    return D + solve(np.expm1(1j * omega * dt) if dt else 1j * omega).value
 
 
 def _crossings(f: Response, omega: np.ndarray, values: np.ndarray) -> np.ndarray:

@@ -20,7 +20,7 @@ class Motion:
     are the package's own, not the user's, and `exposure` in them is a flat array unless it is typed as a float.
     """
 
-    output_labels: tuple[str, ...]
+    output_labels: list[str]
     #: The sample period, or None for continuous motion.
     dt: float | None = None
     #: What in the motion is not a Gaussian process, in words.
@@ -99,6 +99,10 @@ class Motion:
     def _lines(self, metric: Metric, exposure: np.ndarray) -> np.ndarray:
         """The variance in each pure tone, ``[tone, exposure, output]``."""
         return np.zeros((0, len(exposure), len(self.output_labels)))
+
+    def _strongest_tone(self, metric: Metric, exposure: np.ndarray) -> np.ndarray:
+        """The variance in the strongest tone, ``[exposure, output]``."""
+        return self._lines(metric, exposure).max(0, initial=0)
 
     def _why_unbounded(self) -> list[str]:
         """For each cause of infinite variances, a sentence with the outputs and the remedy."""

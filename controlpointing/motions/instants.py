@@ -4,7 +4,7 @@ It is what makes smitter and jitter mixtures of Gaussians. It is symmetric about
 0 <= u <= 1/2, in exposures from the centre, are kept.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -27,13 +27,13 @@ class Profile(NamedTuple):
     knots: np.ndarray
     samples: int | None
 
-    def rule(self, panels: int = 0) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-        """Instants, weights that sum to one, and the covariances there. `panels` adds that many even divisions."""
+    def rule(self, breaks: Sequence[float] | np.ndarray = ()) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """Instants, weights that sum to one, and the covariances there, for an integrand smooth between `breaks`."""
         if self.samples and self.samples <= _MOST_SAMPLES:
             u = np.arange(self.samples - 1, -1, -2) / (2 * self.samples)
             return u, np.where(u > 0, 2, 1) / self.samples, self.covariances(u)
         # The edges shrink towards the centre, where a motion that is nearly all smear leaves almost nothing.
-        edges = np.unique(np.concatenate([self.knots, np.linspace(0, 0.5, panels + 2), 0.5 ** np.arange(2.0, 30)]))
+        edges = np.unique(np.concatenate([self.knots, breaks, [0], 0.5 ** np.arange(1.0, 30, 0.5)]))
         (x, w, _), width = gauss(6), np.diff(edges)[:, None]
         u = (edges[:-1, None] + width * (x + 1) / 2).ravel()
         return u, (width * w).ravel(), self.covariances(u)

@@ -59,12 +59,13 @@ class ModalModel:
             )
 
     def __repr__(self) -> str:
-        return f"<ModalModel: {len(self.frequency)} modes, from {listed(self.input_labels)} to {listed(self.output_labels)}>"
+        signals = f"from {listed(self.input_labels)} to {listed(self.output_labels)}"
+        return f"<ModalModel: {len(self.frequency)} modes, {signals}>"
 
     def _stack(self) -> Part:
         """Each mode with the states (omega x, dx/dt), which are of one size."""
         omega, scale = self.frequency, np.where(self.frequency > 0, self.frequency, 1)
-        A = np.moveaxis([[0 * omega, scale], [-omega, -2 * self.damping * omega]], 2, 0)
+        A = np.array([[0 * omega, scale], [-omega, -2 * self.damping * omega]]).transpose(2, 0, 1)
         c = self.output_shapes / scale[:, None]
         return Part(A, np.stack([0 * self.input_shapes, self.input_shapes], 1), np.stack([c, 0 * c], 2))
 

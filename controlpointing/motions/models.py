@@ -18,8 +18,8 @@ class Model(NamedTuple):
     C: np.ndarray
     D: np.ndarray
     dt: float | None
-    inputs: tuple[str, ...]
-    outputs: tuple[str, ...]
+    inputs: list[str]
+    outputs: list[str]
 
 
 def _realised(sys: ct.TransferFunction, name: str) -> tuple[np.ndarray, ...]:
@@ -33,9 +33,9 @@ def _realised(sys: ct.TransferFunction, name: str) -> tuple[np.ndarray, ...]:
     return realise(num, den)
 
 
-def signal_names(names: list[str], count: int, stem: str) -> tuple[str, ...]:
+def signal_names(names: list[str], count: int, stem: str) -> list[str]:
     """A system's names for its signals, unless python-control has collapsed some that were repeated."""
-    return tuple(names if len(names) == count else default_labels(count, stem))
+    return list(names) if len(names) == count else default_labels(count, stem)
 
 
 def _sample_period(sys: ct.LTI, name: str) -> float | None:

@@ -36,7 +36,7 @@ class Record(Motion):
     Parameters
     ----------
     time : array_like, shape (n,)
-        Rising times in seconds. A step over 1.5 times the median is a gap. Uneven samples are fitted at their true times.
+        Rising times in seconds. A step over 1.5 times the median is a gap. Uneven samples keep their true times.
     samples : array_like, shape (n,) or (n, p)
         The motion. A NaN on any axis is a gap on all of them.
     outputs : sequence of str, optional
@@ -184,13 +184,14 @@ class Record(Motion):
         if window in (SMILE, FROWN):
             return self._summary(exposure, 3).orders[window.integrators - 1]
         displacement, smear, orders, (jitter, _) = self._summary(exposure)
-        return {
+        values: dict[Window, np.ndarray] = {
             ACCURACY: displacement.covariance + orders[0] + jitter,
             DISPLACEMENT: displacement.covariance,
             SMEAR: smear.covariance * (1 - (self.dt / exposure) ** 2) / 12,
             SMITTER: orders[0] + jitter,
             JITTER: jitter,
-        }[window]
+        }
+        return values[window]
 
     def _weigh(self, windows: Sequence[Window], exposure: np.ndarray) -> Estimate:
         independent = self._timeline.covered(count := self._count(exposure.max())) / count
@@ -223,6 +224,16 @@ class Record(Motion):
         summary, block = self._summary(exposure), np.ix_(axes, axes)
         line, jitter = 12 * summary.orders[0][block] * (order == 0), summary.jitter.value[block]
         return Profile(lambda u: jitter + u[:, None, None] ** 2 * line, np.array([0, 0.5]), None)
+
+    def _strongest_tone(self, metric: Metric, exposure: np.ndarray) -> np.ndarray:
+        """Judged from the jitter's kurtosis, which a tone with the share s of the variance lowers by 1.5 s**2."""
+        found = np.zeros((len(exposure), len(self._x)))
+        for row, T in zip(found, exposure, strict=True):
+            starts = spread_over(self._timeline.runs, count := self._count(T), count)[0][: _MOST_RESIDUALS // count]
+            if metric.window.passes_white and len(starts) >= _FEW_WINDOWS and len(starts) * count >= 1000:
+                squares = self._split(starts, count)[3] ** 2
+                row[:] = np.sqrt(np.maximum(3 * squares.mean((1, 2)) ** 2 - (squares**2).mean((1, 2)), 0) / 1.5)
+        return found
 
     def _observed(self, metric: Metric, count: int) -> tuple[np.ndarray, float]:
         """The values behind a metric, ``[output, value]``, and about how many of them are independent."""

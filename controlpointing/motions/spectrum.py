@@ -41,7 +41,7 @@ class Spectrum(Motion):
         E[X_i conj(X_j)], the conjugate of ``scipy.signal.csd(x_i, x_j)``.
     interpolation : {"linear", "loglog"}
         Linear keeps the power of a measured spectrum; log-log suits the few break points of a specification, and is
-        linear on a segment that touches zero. A table that looks like a specification is warned about unless you choose.
+        linear on a segment that touches zero. A table that looks like a specification is warned about by default.
     outputs : sequence of str, optional
         Names of the axes.
 
@@ -72,7 +72,7 @@ class Spectrum(Motion):
         if isinstance(interpolation, _Default) and _looks_specified(self.hz, self._power):
             caution(
                 "This spectrum has a few widely spaced points, like a specification, and straight lines between them "
-                "give it a different power than on log-log axes. Pass interpolation='loglog', or 'linear' if you mean it."
+                "give it another power than on log-log axes. Pass interpolation='loglog', or 'linear' if you mean it."
             )
 
     @classmethod
@@ -108,7 +108,8 @@ class Spectrum(Motion):
 
     def __repr__(self) -> str:
         through = f", through {len(self._transfers)} system(s)" if self._transfers else ""
-        return f"<Spectrum of {listed(self.output_labels)}: {len(self.hz)} points, {self.hz[0]:g} to {self.hz[-1]:g} Hz{through}>"
+        table = f"{len(self.hz)} points, {self.hz[0]:g} to {self.hz[-1]:g} Hz"
+        return f"<Spectrum of {listed(self.output_labels)}: {table}{through}>"
 
     def through(self, sys: object) -> Self:
         """The motion at the output of a system that this one drives.

@@ -32,7 +32,7 @@ class SystemMotion(Motion):
         stacks: list[Part],
         D: np.ndarray,
         dt: float | None,
-        labels: tuple[tuple[str, ...], tuple[str, ...]],
+        labels: tuple[list[str], list[str]],
         noise: ArrayLike | None,
     ) -> None:
         self.dt, (self.input_labels, self.output_labels) = dt, labels
@@ -56,13 +56,13 @@ class SystemMotion(Motion):
     def _rates(self) -> np.ndarray:
         return self.system.poles
 
-    def _why_unbounded(self) -> list[str]:
-        reasons = explain_integrators(self.output_labels, self.system.integrators.max(1))
+    def _why_unbounded(self, inputs: slice = slice(None)) -> list[str]:
+        reasons = explain_integrators(self.output_labels, self.system.integrators[:, inputs].max(1))
         if reasons and self.system.parts.twin:
             reasons.append("The integrators are poles at the origin to within rounding.")
-        if (white := self.system.white.any(1)).any():
+        if (white := self.system.white[:, inputs].any(1)).any():
             reasons.append(
-                f"White noise passes straight through (feedthrough D) to {listed(np.array(self.output_labels)[white])}, "
+                f"White noise passes by feedthrough (D) straight to {listed(np.array(self.output_labels)[white])}, "
                 "so accuracy, smitter and jitter are unbounded: band-limit it, for instance with lowpass_filter."
             )
         return reasons

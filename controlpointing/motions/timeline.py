@@ -22,8 +22,8 @@ class Timeline:
 
     def __init__(self, time: np.ndarray, missing: np.ndarray) -> None:
         steps = np.diff(time)
-        if len(time) < 3:
-            raise PointingError(f"The record has only {len(time)} sample(s). Give it at least 3.")
+        if len(time) < 2:
+            raise PointingError("The record has only one sample. Give it enough for several exposures.")
         if steps.min() <= 0:
             at = int(np.argmax(steps <= 0)) + 1
             raise PointingError(

@@ -13,7 +13,7 @@ from .base import Motion, as_motion
 from .instants import Profile
 
 
-def _add(estimates: Iterable[Estimate]) -> Estimate:
+def add_up(estimates: Iterable[Estimate]) -> Estimate:
     return Estimate(*(np.sum(field, 0) for field in zip(*estimates, strict=True)))
 
 
@@ -28,7 +28,7 @@ class Total(Motion):
 
     def _measure(self, metrics: Sequence[Metric], exposure: np.ndarray) -> Estimate:
         self.check_exposures(exposure)
-        return _add(motion._measure(metrics, exposure) for motion in self.sources.values())
+        return add_up(motion._measure(metrics, exposure) for motion in self.sources.values())
 
     def check_exposures(self, exposure: np.ndarray) -> None:
         """Warn where a sampled source cannot keep to the exposure."""
@@ -36,12 +36,12 @@ class Total(Motion):
             fitted = motion._fitted(exposure)
             if abs(fitted / exposure - 1)[k := abs(fitted / exposure - 1).argmax()] > 0.01:
                 caution(
-                    f"Source {name!r} is sampled, so it uses an exposure of {fitted[k]:g} s in place of {exposure[k]:g} s. "
+                    f"Source {name!r} is sampled, so it uses an exposure of {fitted[k]:g} s, not {exposure[k]:g} s. "
                     "Choose exposures that are whole numbers of its samples."
                 )
 
     def _cumulative(self, metrics: Sequence[Metric], exposure: float, omega: np.ndarray) -> Estimate:
-        return _add(motion._cumulative(metrics, exposure, omega) for motion in self.sources.values())
+        return add_up(motion._cumulative(metrics, exposure, omega) for motion in self.sources.values())
 
     def _rates(self) -> np.ndarray:
         return np.concatenate([motion._rates() for motion in self.sources.values()])
@@ -80,10 +80,10 @@ class Total(Motion):
         return super()._bound(metric, exposure, axes, probability, centred)
 
 
-def _common_labels(sources: dict[str, Motion]) -> tuple[str, ...]:
+def _common_labels(sources: dict[str, Motion]) -> list[str]:
     """Outputs add by position. Names that say otherwise are refused, and the first real names are kept."""
     first = next(iter(sources))
-    labels, unnamed = sources[first].output_labels, tuple(default_labels(len(sources[first].output_labels), "y"))
+    labels, unnamed = sources[first].output_labels, default_labels(len(sources[first].output_labels), "y")
     for name, motion in sources.items():
         own = motion.output_labels
         moved = any(label in labels and labels.index(label) != i for i, label in enumerate(own))

@@ -17,7 +17,7 @@ class Transfer(NamedTuple):
     """A frequency response, ``[omega, output, input]``, that is smooth but for its `poles` and `knots`."""
 
     response: Callable[[np.ndarray], Estimate]
-    outputs: tuple[str, ...]
+    outputs: list[str]
     dt: float | None
     poles: np.ndarray
     knots: np.ndarray
@@ -61,7 +61,7 @@ class _Measured:
         return Estimate(size * np.exp(1j * interpolate(self.knots, self.phase, omega)), 8 * EPS * size)
 
 
-def as_transfer(sys: object, axes: tuple[str, ...], band: np.ndarray, dt: float | None) -> Transfer:
+def as_transfer(sys: object, axes: list[str], band: np.ndarray, dt: float | None) -> Transfer:
     """Check that `sys` can take a motion with these `axes` and sample period, whose power lies within `band`."""
     if isinstance(sys, ct.FrequencyResponseData):
         data, outputs = _Measured(sys), signal_names(sys.output_labels, sys.noutputs, "y")
@@ -78,7 +78,7 @@ def as_transfer(sys: object, axes: tuple[str, ...], band: np.ndarray, dt: float 
     if len(band) and (band.min() < known[0] * (1 - 1e-9) or band.max() > known[1] * (1 + 1e-9)):
         raise PointingError(
             f"The motion has power from {band.min() / 2 / np.pi:g} to {band.max() / 2 / np.pi:g} Hz, but {reach} only "
-            f"{known[0] / 2 / np.pi:g} to {known[1] / 2 / np.pi:g} Hz. Cut the motion to that range, or widen the range."
+            f"{known[0] / 2 / np.pi:g} to {known[1] / 2 / np.pi:g} Hz. Cut the motion to that range, or widen it."
         )
     if dt and transfer.dt and not np.isclose(dt, transfer.dt, rtol=1e-9, atol=0):
         raise PointingError(f"The motion is sampled at {dt:g} s and the system at {transfer.dt:g} s. Use one period.")

@@ -22,6 +22,11 @@ METRIC_STYLES: dict[str, dict] = {
 }
 
 
+#: For sources and designs.
+COLOURS = ["#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#7B3294", "#8C6D31", "#999999"]
+DASHES = ["-", "--", ":", "-."]
+
+
 def plain(text: object) -> str:
     """A user's name as literal text: no mathtext, and no leading underscore to hide it from a legend."""
     text = str(text).replace("$", r"\$")
@@ -29,25 +34,27 @@ def plain(text: object) -> str:
 
 
 def panels(
-    count: int, ax: AxesLike, columns: int = 3, size: tuple[float, float] = (4.6, 3.6), **shared: bool
+    count: int, ax: AxesLike, columns: int = 3, size: tuple[float, float] = (4.6, 3.6), sharex: bool = False
 ) -> list[Axes]:
-    """The user's axes, one to a panel, or those of a new figure."""
-    if ax is not None:
-        axes = list(np.ravel(np.array(ax, object)))
-        if len(axes) != count or not all(isinstance(one, Axes) for one in axes):
-            raise PointingError(f"This plot has {count} panel(s). Pass that many matplotlib Axes in ax=, or none.")
-    else:
-        rows = ceil(count / columns)
-        columns = ceil(count / rows)
-        inches = (max(size[0] * columns, 6.4), size[1] * rows + 0.6)
-        figure = plt.figure(figsize=inches, layout="constrained")
-        axes = list(np.ravel(np.array(figure.subplots(rows, columns, **shared), object)))  # type: ignore[call-overload]
-        for spare in axes[count:]:
-            spare.remove()
-    for one in axes[:count]:
+    """The user's axes, one to a panel; or the place of a single one, divided; or those of a new figure."""
+    rows = ceil(count / columns)
+    columns = ceil(count / rows)
+    if ax is None:
+        ax = plt.figure(figsize=(max(size[0] * columns, 6.4), size[1] * rows + 0.6), layout="constrained").add_subplot()
+    axes = np.array(ax, dtype=np.object_).ravel().tolist()
+    valid = all(isinstance(one, Axes) for one in axes)
+    if valid and len(axes) == 1 < count and (place := axes[0].get_subplotspec()):
+        grid = place.subgridspec(rows, columns)
+        axes[0].set_subplotspec(grid[0])
+        axes += [axes[0].figure.add_subplot(grid[i], sharex=axes[0] if sharex else None) for i in range(1, count)]
+        for one in axes[:-columns] if sharex else []:
+            one.tick_params(labelbottom=False)
+    if len(axes) != count or not valid:
+        raise PointingError(f"This plot has {count} panel(s). Pass that many matplotlib Axes in ax=, or one subplot.")
+    for one in axes:
         one.grid(alpha=0.3)
         one.set_axisbelow(True)
-    return axes[:count]
+    return axes
 
 
 def note(ax: Axes, text: str) -> None:

@@ -1,0 +1,78 @@
+"""The command ``controlpointing``."""
+
+import os
+import sys
+from argparse import Namespace
+from collections.abc import Sequence
+
+from ..checks import positions
+from ..errors import PointingError, gathered_cautions
+from ..loops.blocks import state_space
+from ..metrics import pointing_metrics
+from ..motions.models import as_model
+from .arguments import parse
+from .output import FORMATS, check_figure_path, save_figure
+from .study import satellite_study
+
+
+def _chosen(words: list[str] | None, names: list[str], kind: str) -> list[int]:
+    """Signals by name or position, given one to a word or joined by commas."""
+    if words is None:
+        return list(range(len(names)))
+    return positions([one for word in words for one in ([word] if word in names else word.split(","))], names, kind)
+
+
+def _read(arguments: Namespace) -> object:
+    from .. import files
+
+    if arguments.command != "model":
+        options = {name: value for name in arguments.reader_options if (value := getattr(arguments, name)) is not None}
+        if arguments.columns and len(arguments.columns) == 1:
+            options["columns"] = arguments.columns[0].split(",")
+        return getattr(files, f"read_{arguments.command}")(arguments.file, **options)
+    A, B, C, D, dt, inputs, outputs = as_model(files.read_model(arguments.file, arguments.variable), "the model")
+    columns, rows = _chosen(arguments.inputs, inputs, "input"), _chosen(arguments.outputs, outputs, "output")
+    names = {"inputs": [inputs[j] for j in columns], "outputs": [outputs[i] for i in rows]}
+    return state_space(A, B[:, columns], C[rows], D[rows][:, columns], dt, **names)
+
+
+def _run(arguments: Namespace) -> str:
+    if arguments.command is None:
+        return satellite_study()
+    if arguments.plot:
+        check_figure_path(arguments.plot, arguments.file)
+    noise = getattr(arguments, "noise", None)
+    result = pointing_metrics(
+        _read(arguments), arguments.exposure, noise=noise[0] if noise and len(noise) == 1 else noise
+    )
+    if arguments.plot:
+        save_figure(result, arguments.plot, arguments.log)
+    return FORMATS[arguments.format](result)
+
+
+def _say(kind: str, message: object) -> None:
+    line = "".join(letter if letter.isprintable() else " " for letter in str(message))
+    print(f"controlpointing: {kind}: {line}", file=sys.stderr)
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Run the command, and return its exit status."""
+    try:
+        with gathered_cautions() as messages:
+            text = _run(parse(argv))
+        for message in dict.fromkeys(messages):
+            _say("warning", message)
+        encoding = sys.stdout.encoding or "utf-8"
+        print(text.encode(encoding, "backslashreplace").decode(encoding), flush=True)
+    except BrokenPipeError:
+        # The reader has gone, as `head` does. Python would complain again when it flushes at exit.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    except (PointingError, OSError) as fault:
+        _say("error", fault)
+        return 2
+    except MemoryError:
+        _say("error", "There is not enough memory. Choose fewer signals or exposures, or reduce the model.")
+        return 2
+    except KeyboardInterrupt:
+        return 130
+    return 0

@@ -1,0 +1,137 @@
+"""The optical transfer function of a motion."""
+
+from typing import TYPE_CHECKING
+
+import control as ct
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..checks import MOST_ENTRIES, frozen, numbers, positive, result_size
+from ..errors import PointingError
+from ..plots.images import Cut, plot_cuts, plot_maps
+from ..plots.style import AxesLike
+from .blur import Blur
+from .parts import as_result, blurs_of
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+class MotionOTF:
+    """The result of `motion_otf`.
+
+    Attributes
+    ----------
+    otf : ndarray
+        In the shape of `fx` and `fy` broadcast, with a leading axis for a sequence of exposures. It is real, except
+        for the exact part of a record.
+    fx, fy : ndarray
+    exposure : float or ndarray
+    part : str
+    """
+
+    def __init__(
+        self, blurs: list[Blur], fx: np.ndarray, fy: np.ndarray, exposure: np.ndarray, part: str, axes: int
+    ) -> None:
+        self._blurs, self.fx, self.fy, self.exposure, self.part, self._axes = blurs, fx, fy, exposure, part, axes
+        x, y = fx.ravel(), fy.ravel()
+        values = np.array([blur.otf(x, y) for blur in blurs]) if len(blurs) > 1 else blurs[0].otf(x, y)
+        self.otf = frozen(values.reshape(np.shape(exposure) + fx.shape))[()]
+
+    @property
+    def mtf(self) -> np.ndarray:
+        """The magnitude of `otf`."""
+        return abs(self.otf)
+
+    def __repr__(self) -> str:
+        return f"<MotionOTF of the {self.part}: shape {self.otf.shape}, least MTF {self.mtf.min(initial=1):.4g}>"
+
+    def to_pandas(self) -> "pd.DataFrame":
+        """A row for each exposure and frequency: `exposure`, `fx`, `fy`, `otf` and `mtf`."""
+        import pandas as pd
+
+        rows = {"exposure": np.repeat(self.exposure, self.fx.size)}
+        rows |= {name: np.tile(f.ravel(), len(self._blurs)) for name, f in (("fx", self.fx), ("fy", self.fy))}
+        return pd.DataFrame(rows | {"otf": self.otf.ravel(), "mtf": self.mtf.ravel()})
+
+    def _reach(self) -> float:
+        """The highest frequency asked for or, failing that, one at which the blur shows."""
+        return max(abs(self.fx).max(initial=0), abs(self.fy).max(initial=0)) or 0.5 / (self._blurs[0].extent or 1)
+
+    def plot(self, *, nyquist: float | None = None, ax: AxesLike = None) -> ct.ControlPlot:
+        """Draw the MTF along the best and the worst direction, up to the highest frequency asked for.
+
+        Parameters
+        ----------
+        nyquist : float, optional
+            A frequency to mark, usually half a cycle per pixel. The directions are judged there, or lower if the MTF
+            has died away by then.
+        ax : Axes, optional
+        """
+        mark = None if nyquist is None else positive(nyquist, "nyquist")
+        frequency, cuts = np.linspace(0, max(self._reach(), 1.05 * (mark or 0)), 300), []
+        for T, blur in zip(np.ravel(self.exposure), self._blurs, strict=True):
+            judged = min(mark or frequency[-1], 0.25 / (blur.extent or np.inf)) or frequency[-1]
+            angles = [blur.extreme(judged, worst)[0] for worst in (True, False)] if self._axes == 2 else [0.0]
+            cuts.append(Cut(T, np.degrees(angles), [abs(blur.along(frequency, angle)) for angle in angles]))
+        return plot_cuts(frequency, cuts, f"MTF ({self.part})", mark, ax)
+
+    def plot_map(self, *, ax: AxesLike = None) -> ct.ControlPlot:
+        """Draw the MTF over the plane of frequencies, in a panel for each exposure.
+
+        Parameters
+        ----------
+        ax : Axes or sequence of Axes, optional
+        """
+        reach = self._reach()
+        fx, fy = np.meshgrid(*[np.linspace(-reach, reach, 129)] * 2)
+        maps = [abs(blur.otf(fx.ravel(), fy.ravel())).reshape(fx.shape) for blur in self._blurs]
+        return plot_maps(maps, reach, np.ravel(self.exposure), f"MTF ({self.part})", ax)
+
+
+def motion_otf(
+    metrics: object, fx: ArrayLike, fy: ArrayLike, *, part: str = "blur", mean_smear: ArrayLike | None = None
+) -> MotionOTF:
+    """Compute the optical transfer function of the motion, averaged over exposures.
+
+    Parameters
+    ----------
+    metrics : PointingMetrics or Budget
+        With one output, which moves along x, or two: x, then y.
+    fx, fy : array_like
+        Spatial frequencies, in cycles per unit of motion. They broadcast.
+    part : {"blur", "jitter", "smear", "displacement", "exact"}
+        "blur" is the usual product of smear and jitter, which takes them to be independent. "exact" does not: it is the
+        true mean for Gaussian motion, and the mean over the windows for a record. Neither includes displacement.
+    mean_smear : array_like, optional
+        The steady drift over one exposure: ``(p,)``, or ``(k, p)`` for k exposures. By default, the result's own.
+
+    Returns
+    -------
+    MotionOTF
+
+    Raises
+    ------
+    PointingError
+        If the part needs an unbounded metric, or is "exact" for tones or for a record among other sources.
+
+    Warns
+    -----
+    PointingWarning
+        If one tone dominates, since a Gaussian is then a poor model.
+
+    Examples
+    --------
+    >>> metrics = cp.pointing_metrics(cp.examples.first_order(-1, 2**0.5), 3)
+    >>> print(cp.motion_otf(metrics, 0.4, 0).mtf.round(6), cp.motion_otf(metrics, 0.4, 0, part="exact").mtf.round(6))
+    0.206788 0.190508
+    """
+    result, x, y = as_result(metrics), numbers(fx, "fx"), numbers(fy, "fy")
+    try:
+        x, y = np.broadcast_arrays(x, y)
+    except ValueError:
+        raise PointingError(
+            f"fx of shape {x.shape} and fy of shape {y.shape} do not broadcast. For a grid, pass fx and fy[:, None]."
+        ) from None
+    result_size(x.size * len(result._asked), "The frequencies and exposures", 8 * MOST_ENTRIES)
+    return MotionOTF(blurs_of(result, part, mean_smear), x, y, result.exposure, part, len(result.output_labels))

@@ -1,0 +1,59 @@
+"""Transfer functions and kernels."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import control as ct
+import numpy as np
+
+from .style import COLOURS, DASHES, AxesLike, finish, panels
+
+
+class Cut(NamedTuple):
+    """The MTF at one exposure along the worst direction and, for two axes, the best. Angles are in degrees."""
+
+    exposure: float
+    angles: np.ndarray
+    curves: list[np.ndarray]
+
+
+def plot_cuts(
+    frequency: np.ndarray, cuts: list[Cut], label: str, nyquist: float | None, ax: AxesLike
+) -> ct.ControlPlot:
+    """A colour for each exposure, after those of any curves that the axes already hold."""
+    [one] = panels(1, ax)
+    drawn = sum(line.get_linestyle() == "-" for line in one.lines)
+    for k, cut in enumerate(cuts, drawn):
+        for name, angle, curve, dash in zip(("worst", "best"), cut.angles, cut.curves, DASHES, strict=False):
+            direction = f", {name} direction ({round(angle) % 180}°)" * (len(cut.curves) > 1)
+            one.plot(frequency, curve, dash, color=COLOURS[k % len(COLOURS)], label=f"{cut.exposure:g} s{direction}")
+    if nyquist:
+        one.axvline(nyquist, color="0.3", linestyle=":", label="Nyquist")
+    one.set(xlabel="spatial frequency [cycles/unit]", ylabel=label, xlim=(0, frequency[-1]), ylim=(0, 1.03))
+    return finish([one], ax)
+
+
+def plot_maps(
+    maps: Sequence[np.ndarray], reach: float, exposure: np.ndarray, label: str, ax: AxesLike
+) -> ct.ControlPlot:
+    """Square maps of the MTF out to `reach`, with y down the page as in an image."""
+    axes = panels(len(maps), ax, size=(4.6, 3.8))
+    for one, values, T in zip(axes, maps, exposure, strict=True):
+        f = np.linspace(-reach, reach, len(values))
+        filled = one.contourf(f, f, np.minimum(values, 1), np.linspace(0, 1, 21), cmap="viridis")
+        one.set(xlabel="$f_x$ [cycles/unit]", ylabel="$f_y$ [cycles/unit]", title=f"exposure {T:g} s")
+        one.set(aspect="equal", ylim=(reach, -reach))
+        one.figure.colorbar(filled, ax=one, label=label, ticks=np.linspace(0, 1, 6))
+    return finish(axes, ax)
+
+
+def plot_kernels(kernels: np.ndarray, ax: AxesLike) -> ct.ControlPlot:
+    """Each kernel as an image, against pixels from its centre."""
+    axes = panels(len(kernels), ax, size=(4.6, 3.8))
+    for one, kernel in zip(axes, kernels, strict=True):
+        top, left = -((np.array(kernel.shape) - 1) // 2) - 0.5
+        image = one.imshow(kernel, cmap="magma", vmin=0, extent=(left, left + kernel.shape[1], top + len(kernel), top))
+        one.set(xlabel="x [pixels]", ylabel="y [pixels]")
+        one.grid(False)
+        one.figure.colorbar(image, ax=one, label="part of the light")
+    return finish(axes, ax)

@@ -1,0 +1,79 @@
+"""What the results that break a metric into parts have in common."""
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from ..engine.estimate import variances
+from ..metrics import PointingMetrics
+from ..tables import Tabular
+from ..windows import BASIC, Metric, metric_named
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+#: The metrics that a figure shows unless it is asked for one.
+SHOWN = ("displacement", "smear", "jitter")
+
+
+def _parts(name: str) -> property:
+    return property(lambda self: self.covariance(name), doc=f"The parts of {name}; see `covariance`.")
+
+
+class Breakdown(Tabular):
+    """The metrics of one motion, in parts.
+
+    Attributes
+    ----------
+    total : PointingMetrics
+    """
+
+    def __init__(self, total: PointingMetrics) -> None:
+        self.total, self._known = total, dict[Metric, np.ndarray]()
+        self._known.update(zip(BASIC, self._split(BASIC), strict=True))
+
+    def _split(self, metrics: Sequence[Metric]) -> np.ndarray:
+        """The parts, ``[metric, exposure, part, output, output]``."""
+        raise NotImplementedError
+
+    def _labels(self) -> dict[str, np.ndarray]:
+        """The columns that say which part is which."""
+        raise NotImplementedError
+
+    accuracy, displacement, smear = _parts("accuracy"), _parts("displacement"), _parts("smear")
+    smear_rate, smitter, jitter = _parts("smear_rate"), _parts("smitter"), _parts("jitter")
+    smile, frown = _parts("smile"), _parts("frown")
+
+    def covariance(self, metric: str, *, separation: float | None = None) -> np.ndarray:
+        """The parts of any metric: ``(parts, p, p)``, with a leading axis for a sequence of exposures."""
+        return self.total._shaped(self._covariance(metric_named(metric, separation)))
+
+    def to_pandas(self) -> "pd.DataFrame":
+        """A row for each exposure, output and part, with the variances by metric name."""
+        import pandas as pd
+
+        return pd.DataFrame(self._columns())
+
+    def _covariance(self, metric: Metric) -> np.ndarray:
+        if metric not in self._known:
+            [self._known[metric]] = self._split([metric])
+        return self._known[metric]
+
+    def _shown(self, metric: str | None, separation: float | None) -> dict[str, np.ndarray]:
+        """The variances for a figure, ``[exposure, part, output]``."""
+        chosen = [metric_named(name, separation) for name in (SHOWN if metric is None else [metric])]
+        return {one.name: variances(self._covariance(one)) for one in chosen}
+
+    def _columns(self, rank_by: Metric | None = None) -> dict[str, np.ndarray]:
+        values = {metric.name: variances(self._covariance(metric)).mT for metric in BASIC}
+        k, i, part = np.indices(values["jitter"].shape)
+        if rank_by:
+            part = np.argsort(-abs(variances(self._covariance(rank_by))).mT, axis=2, kind="stable")
+        k, i, part = k.ravel(), i.ravel(), part.ravel()
+        columns = {
+            "exposure": np.ravel(self.total.exposure)[k],
+            "output": np.array(self.total.output_labels, object)[i],
+        }
+        columns |= {name: labels[part] for name, labels in self._labels().items()}
+        return columns | {name: value[k, i, part] for name, value in values.items()}

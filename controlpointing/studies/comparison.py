@@ -1,0 +1,158 @@
+"""Sensitivity beside covariance, for several designs."""
+
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, Any
+
+import control as ct
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..checks import positive, positives
+from ..engine.estimate import variances
+from ..errors import PointingError, caution, gathered_cautions, listed
+from ..loops.blocks import as_block
+from ..loops.loop import ENTRIES, PointingLoop
+from ..loops.margins import frequency_grid, frequency_response
+from ..metrics import PointingMetrics, pointing_metrics
+from ..plots.comparison import Curves, plot_comparison
+from ..plots.style import AxesLike
+from ..tables import Table, Tabular
+from ..windows import metric_named
+from .breakdown import SHOWN
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+class Comparison(Tabular):
+    """The result of `compare_loops`.
+
+    Attributes
+    ----------
+    metrics : dict of str to PointingMetrics
+        Each design's covariances.
+    margins : dict of str to pandas.DataFrame
+        Each design's `PointingLoop.margins`, loop by loop.
+    """
+
+    def __init__(self, loops: dict, metrics: dict[str, PointingMetrics], disturbances: dict[str, object]) -> None:
+        self._loops, self.metrics = loops, metrics
+        self._filters = {at: as_block(one, f"{at} filter") for at, one in disturbances.items() if one is not None}
+        self.margins = {name: loop.margins() for name, loop in loops.items()}
+
+    def to_pandas(self) -> "pd.DataFrame":
+        """A row for each design, exposure and output: the variances, and the worst margins among the design's loops.
+
+        `crossover` is that of the loop with the least phase margin.
+        """
+        import pandas as pd
+
+        tables = [
+            pd.DataFrame({"design": [name] * len(columns["output"])} | columns | _worst(self.margins[name]))
+            for name, columns in ((name, result._columns()) for name, result in self.metrics.items())
+        ]
+        return pd.concat(tables, ignore_index=True)
+
+    def _table(self) -> Table:
+        columns = self.to_pandas().drop(columns=["smear_rate", "smitter"]).to_dict("list")
+        columns |= {name: [f"{value:.3g}" for value in columns[name]] for name in list(columns)[-4:]}
+        return Table("Variances and worst margins", columns, "Crossover is in rad/s, and phase margin in degrees.")
+
+    def plot(
+        self, *, exposure: float | None = None, omega: ArrayLike | None = None, ax: AxesLike = None
+    ) -> ct.ControlPlot:
+        """Draw sensitivity, disturbances, the exposure's weights and the cumulative metrics on one frequency axis.
+
+        Parameters
+        ----------
+        exposure : float, optional
+            In seconds; by default the first of those compared.
+        omega : array_like, optional
+            The frequencies in rad/s; by default, all that matter.
+        ax : Axes or sequence of six Axes, optional
+        """
+        first = next(iter(self.metrics.values()))
+        T = first._asked[0] if exposure is None else positive(exposure, "exposure")
+        grid = self._frequencies(T) if omega is None else np.unique(positives(omega, "omega"))
+        metrics = [metric_named(name) for name in SHOWN]
+        weights = {
+            m.name: m.window.weight(grid, first._motion._fitted(np.array([T]))[0], first._motion.dt) for m in metrics
+        }
+        gathered = {
+            name: variances(one._motion._cumulative(metrics, T, grid).value) for name, one in self.metrics.items()
+        }
+        cumulative = {
+            metric.name: {name: Curves(self.metrics[name].output_labels, found[i]) for name, found in gathered.items()}
+            for i, metric in enumerate(metrics)
+        }
+        sensitivity = {name: _seen_sensitivity(loop, grid) for name, loop in self._loops.items()}
+        density = {at: (abs(frequency_response(one, grid)) ** 2).sum(2).max(1) for at, one in self._filters.items()}
+        return plot_comparison(grid, T, sensitivity, density, weights, cumulative, ax)
+
+    def _frequencies(self, exposure: float) -> np.ndarray:
+        """From well below the crossovers and the exposure's corner to where every design's jitter has gathered."""
+        motions = [result._motion for result in self.metrics.values()]
+        corners = np.concatenate([[4 / exposure], *(table["crossover"].dropna() for table in self.margins.values())])
+        grid = frequency_grid(np.concatenate([-corners, *(motion._rates() for motion in motions)]), motions[0].dt)
+        top = 30 * corners.max()
+        for motion in motions:
+            jitter = variances(motion._cumulative([metric_named("jitter")], exposure, grid).value[0])
+            top = max(top, 2 * grid[np.argmax((jitter >= 0.98 * jitter[-1]).all(1))])
+        top, bottom = min(top, grid[-1]), corners.min() / 30
+        return np.union1d(grid[(bottom < grid) & (grid < top)], np.geomspace(bottom, top, 500))
+
+
+def _worst(margins: "pd.DataFrame") -> dict[str, float]:
+    least, nearest = margins["phase_margin"].argmin(), abs(np.log(margins["gain_margin"])).argmin()
+    return {
+        "crossover": margins["crossover"].iloc[least],
+        "phase_margin": margins["phase_margin"].iloc[least],
+        "gain_margin": margins["gain_margin"].iloc[nearest],
+        "peak_sensitivity": margins["peak_sensitivity"].max(),
+    }
+
+
+def _seen_sensitivity(loop: PointingLoop, omega: np.ndarray) -> Curves:
+    """The diagonal of the output sensitivity, on the axes that the optics see."""
+    S = as_block(loop.sensitivity(), "sensitivity")
+    seen = np.flatnonzero(loop._optics.B.any(0) | loop._optics.D.any(0))
+    return Curves([S.outputs[i] for i in seen], abs(frequency_response(S, omega))[:, seen, seen])
+
+
+def compare_loops(loops: Mapping[str, PointingLoop], exposure: ArrayLike, **disturbances: Any) -> Comparison:
+    """Compare designs under the same disturbances: their covariances beside their sensitivity and margins.
+
+    Parameters
+    ----------
+    loops : dict of str to PointingLoop
+        The designs, by name.
+    exposure : float or sequence of float
+        In seconds.
+    **disturbances
+        The keywords of `PointingLoop.driven_by` and, optionally, `noise` as for `pointing_metrics`.
+
+    Returns
+    -------
+    Comparison
+
+    Examples
+    --------
+    >>> loops = {"nominal": cp.examples.satellite_loop(), "slow": cp.examples.satellite_loop(0.25)}
+    >>> comparison = cp.compare_loops(loops, 5, output=cp.examples.peaked_disturbance())
+    >>> print(comparison.metrics["slow"].accuracy.diagonal().round(1))
+    [632.4 632.3]
+    """
+    if not isinstance(loops, Mapping) or not loops or not all(isinstance(one, PointingLoop) for one in loops.values()):
+        raise PointingError("loops must be a dict of PointingLoop objects. Write it as {'nominal': loop, ...}.")
+    noise, exposure, metrics = disturbances.pop("noise", None), positives(exposure, "exposure"), {}
+    if unknown := set(disturbances) - set(ENTRIES):
+        raise PointingError(f"No disturbance enters at {listed(sorted(unknown))}. Choose from {listed(ENTRIES)}.")
+    for name, loop in loops.items():
+        try:
+            with gathered_cautions() as messages:
+                metrics[name] = pointing_metrics(loop.driven_by(**disturbances), exposure, noise=noise)
+        except PointingError as fault:
+            raise type(fault)(f"Design {name!r}: {fault}") from None
+        for message in messages:
+            caution(f"Design {name!r}: {message}")
+    return Comparison(dict(loops), metrics, disturbances)

@@ -1,0 +1,105 @@
+"""Which frequencies make each metric."""
+
+from collections.abc import Sequence
+
+import control as ct
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..checks import frozen, positives, result_size
+from ..engine.estimate import relative_error, semidefinite
+from ..metrics import PointingMetrics, warn_inexact
+from ..motions import Motion, as_motion
+from ..plots.covariances import plot_curves
+from ..plots.style import METRIC_STYLES, AxesLike
+from ..tables import Table
+from ..windows import Metric
+from .breakdown import Breakdown
+
+
+class CumulativeVariance(Breakdown):
+    """The result of `cumulative_variance`. Its parts are the metrics gathered up to each frequency.
+
+    Attributes
+    ----------
+    total : PointingMetrics
+        The metrics over all frequencies.
+    omega : ndarray
+        In rad/s.
+    """
+
+    def __init__(self, motion: Motion, exposure: ArrayLike, omega: ArrayLike) -> None:
+        self.omega, total = (
+            frozen(np.atleast_1d(positives(omega, "omega", zero=True))),
+            PointingMetrics(motion, exposure),
+        )
+        entries = len(self.omega) * total._asked.size * len(total.output_labels) ** 2
+        result_size(entries, "The frequencies, exposures and outputs")
+        super().__init__(total)
+
+    def _split(self, metrics: Sequence[Metric]) -> np.ndarray:
+        motion, exposure = self.total._motion, self.total._asked
+        found = [motion._cumulative(metrics, T, self.omega) for T in exposure]
+        value, error = (np.stack(field, 1) for field in zip(*found, strict=True))
+        if np.isinf(value).any():
+            self.total._compute(metrics)  # Its warning explains the infinities.
+        # Each point is judged against the largest, as a reader of the curve would judge it.
+        warn_inexact(metrics, relative_error(error.max(2), value[:, :, self.omega.argmax()]), exposure, motion)
+        return semidefinite(value)
+
+    def _labels(self) -> dict[str, np.ndarray]:
+        return {"omega": self.omega}
+
+    def _table(self) -> Table:
+        columns = self._columns()
+        del columns["smear_rate"]
+        return Table("Variances gathered up to each frequency (omega in rad/s)", columns)
+
+    def plot(self, *, log: bool = False, ax: AxesLike = None) -> ct.ControlPlot:
+        """Draw the variances against frequency, smear as its share, in a panel for each exposure and output.
+
+        Parameters
+        ----------
+        log : bool
+            Put the variances on a logarithmic scale.
+        ax : Axes or sequence of Axes, optional
+            One for each panel.
+        """
+        shown = self.omega > 0
+        curves = {name: np.hstack(list(self._shown(name, None)[name]))[shown] for name in METRIC_STYLES}
+        curves["smear"] = curves["smear"] / 12
+        titles = [
+            f"{name}, exposure {T:g} s" for T in np.ravel(self.total.exposure) for name in self.total.output_labels
+        ]
+        return plot_curves(self.omega[shown], curves, titles, "up to the frequency [rad/s]", log, ax)
+
+
+def cumulative_variance(
+    motion: object, exposure: ArrayLike, omega: ArrayLike, *, noise: ArrayLike | None = None
+) -> CumulativeVariance:
+    """Gather each metric from zero up to each of some frequencies.
+
+    The integral places its own points, so it is right even where `omega` steps over a sharp resonance.
+
+    Parameters
+    ----------
+    motion : system, Spectrum, Tones or dict
+        Any motion that has a spectrum.
+    exposure : float or sequence of float
+        In seconds.
+    omega : array_like
+        In rad/s, in any order.
+    noise : array_like, optional
+        As for `pointing_metrics`.
+
+    Returns
+    -------
+    CumulativeVariance
+
+    Examples
+    --------
+    >>> gathered = cp.cumulative_variance(cp.examples.first_order(), 0.1, [1, 1e9])
+    >>> print(gathered.accuracy[:, 0, 0].round(6))
+    [0.25 0.5 ]
+    """
+    return CumulativeVariance(as_motion(motion, noise), exposure, omega)

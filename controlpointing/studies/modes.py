@@ -1,0 +1,113 @@
+"""Which modes make each metric."""
+
+from collections.abc import Sequence
+
+import control as ct
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..checks import frozen, result_size
+from ..engine.estimate import EPS, relative_error
+from ..engine.shares import ModeShares
+from ..errors import caution
+from ..metrics import ERROR_LIMIT, PointingMetrics
+from ..motions import SystemMotion, as_system
+from ..plots.parts import plot_modes
+from ..plots.style import AxesLike
+from ..windows import Metric
+from .ranking import Ranking, fractions
+
+
+class ModeContributions(Ranking):
+    """The result of `mode_contributions`. Its parts are the modes, in rising order of frequency.
+
+    Attributes
+    ----------
+    total : PointingMetrics
+    frequency : ndarray
+        Natural frequencies in rad/s. Integrators are one part at zero, and feedthrough is one at infinity.
+    damping : ndarray
+        Damping ratios; 1 for a real pole.
+    states : ndarray
+        1 for a real pole, 2 for a complex pair, and more for equal or inseparable poles.
+    """
+
+    _title = "Signed shares of variance by mode (frequency in rad/s)"
+
+    def __init__(self, motion: SystemMotion, exposure: ArrayLike) -> None:
+        total = PointingMetrics(motion, exposure)
+        with np.errstate(all="ignore"):
+            self._shares = ModeShares(motion.system)
+            poles, self.states = self._shares.poles, frozen(self._shares.states)
+            self.frequency, self.damping = frozen(abs(poles)), frozen(-poles.real / abs(poles))
+        result_size(len(poles) * total._asked.size * len(total.output_labels) ** 2, "The modes, exposures and outputs")
+        super().__init__(total)
+
+    def _split(self, metrics: Sequence[Metric]) -> np.ndarray:
+        self.total._compute(metrics)
+        total = np.array([self.total._covariance(metric) for metric in metrics])
+        with np.errstate(all="ignore"):
+            shares = self.total._motion._in_metrics(self._shares.weigh, metrics, self.total._asked).value
+            size, gap = abs(shares).sum(2), total - shares.sum(2)
+            # What rounding leaves between the sum and the total belongs to the shares in proportion to their size.
+            shares += abs(shares) * np.where(size > 0, gap / size, 0)[:, :, None]
+        if (worst := relative_error(abs(gap) + EPS * size, total).max()) > ERROR_LIMIT:
+            caution(
+                f"The modes cancel one another so closely that their shares are uncertain by {worst:.0e} of the total. "
+                "Use cumulative_variance to see which frequencies matter."
+            )
+        return np.where(np.isfinite(total)[:, :, None], shares, self._unbounded(metrics, total))
+
+    def _unbounded(self, metrics: Sequence[Metric], total: np.ndarray) -> np.ndarray:
+        """Infinity for the term that makes a variance unbounded, and NaN for the others."""
+        system, windows = self._shares.system, [metric.window for metric in metrics]
+        drifting = np.array([system.integrators.max(1) > window.integrators for window in windows])
+        white = np.array([system.white.any(1) & window.passes_white for window in windows])
+        cause = drifting[:, None] & (self.frequency == 0)[:, None] | white[:, None] & np.isinf(self.frequency)[:, None]
+        return np.where(cause[:, None, :, :, None] & np.isinf(total)[:, :, None], np.inf, np.nan)
+
+    def _labels(self) -> dict[str, np.ndarray]:
+        return {"frequency": self.frequency, "damping": self.damping, "states": self.states}
+
+    def plot(
+        self, metric: str | None = None, *, separation: float | None = None, ax: AxesLike = None
+    ) -> ct.ControlPlot:
+        """Draw each mode's percentage of the variance against its frequency, in a panel for each exposure and output.
+
+        Parameters
+        ----------
+        metric : str, optional
+            By default displacement, smear and jitter.
+        separation : float, optional
+            For stability, in seconds.
+        ax : Axes or sequence of Axes, optional
+            One for each panel.
+        """
+        parts = {name: fractions(part) for name, part in self._shown(metric, separation).items()}
+        return plot_modes(self.frequency, parts, np.ravel(self.total.exposure), self.total.output_labels, ax)
+
+
+def mode_contributions(sys: object, exposure: ArrayLike, *, noise: ArrayLike | None = None) -> ModeContributions:
+    """Split each metric among the modes of a system.
+
+    A mode's share is the covariance of its own output with the whole output. The shares add up to the total, and one
+    is negative where that mode cancels others. Equal poles, and those too close to separate, share one entry.
+
+    Parameters
+    ----------
+    sys : StateSpace, TransferFunction or ModalModel
+        Driven by white noise.
+    exposure, noise
+        As for `pointing_metrics`.
+
+    Returns
+    -------
+    ModeContributions
+
+    Examples
+    --------
+    >>> modes = cp.mode_contributions(cp.ModalModel([10, 40], 0.01, [1, 1], [1, 1]), 0.2)
+    >>> print(modes.frequency.round(6), modes.fraction("jitter")[:, 0].round(2))
+    [10. 40.] [0.58 0.42]
+    """
+    return ModeContributions(as_system(sys, noise, "mode_contributions"), exposure)

@@ -1,0 +1,71 @@
+"""Named parameters of any size as one vector of about unit scale."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from ..checks import numbers
+from ..errors import PointingError, listed
+
+#: With no bound, a parameter stays within this factor of its start.
+_WIDEST = 1e9
+
+
+class Parameters:
+    """A parameter that keeps its sign moves by factors. One that starts at zero or may cross it moves by steps too.
+
+    Attributes
+    ----------
+    box : ndarray
+        The bounds of the vector, ``[variable, low and high]``. The start is its origin.
+    """
+
+    def __init__(self, start: object, bounds: Mapping[str, Any] | None) -> None:
+        if not isinstance(start, Mapping) or not start or not all(isinstance(name, str) for name in start):
+            raise PointingError("start must be a dict from the names of build's parameters to their first values.")
+        if bounds is not None and (not isinstance(bounds, Mapping) or set(bounds) - set(start)):
+            raise PointingError(f"bounds must be a dict of (low, high) pairs, with keys from {listed(start)}.")
+        self.start = {name: numbers(value, f"start[{name!r}]") for name, value in start.items()}
+        ranges = [_range(name, value, (bounds or {}).get(name, (None, None))) for name, value in self.start.items()]
+        self.first, self.low, self.high = first, low, high = np.hstack(ranges)
+        self.names = [name for name, value in self.start.items() for _ in range(value.size)]
+        self.signed = (
+            (first == 0) | (np.isfinite(low) & (low < 0) & (first > 0)) | (np.isfinite(high) & (high > 0) & (first < 0))
+        )
+        span = np.where(np.isfinite(high - low) & (high > low), (high - low) / 10, 1)
+        self.scale = np.where(first == 0, span, first)
+        self.shift = np.arcsinh(first / self.scale)
+        with np.errstate(divide="ignore"):
+            ends = np.array([low, high]) / self.scale
+            ends = np.where(self.signed, np.arcsinh(ends) - self.shift, np.log(np.maximum(ends, 0)))
+        self.box = np.sort(np.clip(ends, -np.log(_WIDEST), np.log(_WIDEST)), 0).T
+
+    def named(self, x: np.ndarray) -> dict[str, Any]:
+        """The parameters at a point: floats, or arrays where they started as sequences."""
+        flat = np.clip(self.scale * np.where(self.signed, np.sinh(x + self.shift), np.exp(x)), self.low, self.high)
+        pieces = np.split(np.where(x == 0, self.first, flat), np.cumsum([one.size for one in self.start.values()])[:-1])
+        return {
+            name: piece.reshape(one.shape) if one.ndim else piece.item()
+            for (name, one), piece in zip(self.start.items(), pieces, strict=True)
+        }
+
+    def runaways(self, x: np.ndarray) -> list[str]:
+        """The parameters that have gone a long way towards zero or infinity."""
+        return list(dict.fromkeys(np.array(self.names)[abs(x) > np.log(_WIDEST) * 2 / 3]))
+
+
+def _range(name: str, start: np.ndarray, bound: Any) -> np.ndarray:
+    """The start, the lower bound and the upper bound of each entry of a parameter."""
+    try:
+        low, high = bound
+        ends = [
+            numbers(end, name, finite=False)
+            for end in (-np.inf if low is None else low, np.inf if high is None else high)
+        ]
+        found = np.array([np.broadcast_to(each, start.shape).ravel() for each in (start, *ends)])
+    except (TypeError, ValueError):
+        raise PointingError(f"bounds[{name!r}] must be a pair (low, high), with None for no bound.") from None
+    if not ((found[1] <= found[0]) & (found[0] <= found[2])).all():
+        raise PointingError(f"start[{name!r}] lies outside its bounds {bound}. Start between the low and the high one.")
+    return found

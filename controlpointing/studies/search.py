@@ -1,0 +1,113 @@
+"""Minimising the worst of several costs under limits, where some trial points have no answer at all."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+from scipy import optimize
+from scipy.stats import qmc
+
+#: Stands in for the costs of a point that has none: far above any logarithm met in practice.
+_WALL = 1e3
+#: The optimiser aims this far inside the limits, since it keeps to them only within its tolerance.
+_INSIDE = 1e-8
+
+
+class Trial(NamedTuple):
+    """Costs to minimise the worst of, and excesses that must not be positive."""
+
+    costs: np.ndarray
+    excesses: np.ndarray
+
+    @property
+    def rank(self) -> tuple[float, float]:
+        """Keeping the limits comes first."""
+        return self.excesses.max(initial=0), self.costs.max()
+
+
+class Search:
+    """A search from the origin within `box`, ``[variable, low and high]``, in variables of about unit scale.
+
+    It remembers every trial, so its answer is the best point seen, wherever an optimiser ends.
+    """
+
+    def __init__(self, evaluate: Callable[[np.ndarray], Trial | None], box: np.ndarray) -> None:
+        self.evaluate, self.box = evaluate, box
+        self.trials: dict[tuple[float, ...], Trial | None] = {}
+
+    def trial(self, x: np.ndarray) -> Trial | None:
+        if (key := tuple(np.clip(x, *self.box.T))) not in self.trials:
+            self.trials[key] = self.evaluate(np.array(key)) if np.isfinite(key).all() else None
+        return self.trials[key]
+
+    def ranked(self) -> list[np.ndarray]:
+        """The points that have an answer, best first."""
+        ranks = {key: trial.rank for key, trial in self.trials.items() if trial}
+        return [np.array(key) for key in sorted(ranks, key=ranks.__getitem__)]
+
+    def rank(self, x: np.ndarray) -> tuple[float, float]:
+        return trial.rank if (trial := self.trial(x)) else (np.inf, np.inf)
+
+    def run(self) -> np.ndarray | None:
+        """Scatter points, descend from the origin and from the best of them, then polish. None if no point works."""
+        origin = np.zeros(len(self.box))
+        self.trial(origin)
+        for reach in (2.5, 5, 10, 20):
+            self._scatter(reach)
+            if self.ranked():
+                break
+        else:
+            return None
+        for start in [origin, *self.ranked()[:2]]:
+            self._descend(start)
+        for _ in range(4):
+            before = self.rank(self.ranked()[0])
+            self._polish(self.ranked()[0])
+            self._descend(self.ranked()[0])
+            if np.allclose(before, self.rank(self.ranked()[0]), rtol=0, atol=1e-5):
+                break
+        return self.ranked()[0]
+
+    def _scatter(self, reach: float) -> None:
+        low, high = np.clip(self.box, -reach, reach).T
+        for point in qmc.Halton(len(low), scramble=False).random(12 * len(low) + 1)[1:]:
+            self.trial(low + point * (high - low))
+
+    def _descend(self, start: np.ndarray) -> None:
+        """Reach the limits if need be, then lower the costs."""
+        if self.trial(start) and self.rank(start)[0] > 0:
+            start = self._minimax(start, lambda trial: Trial(trial.excesses, np.zeros(0)), floor=-1e-3)
+        if self.rank(start)[0] <= 0:
+            self._minimax(start, lambda trial: trial, floor=None)
+
+    def _minimax(self, start: np.ndarray, view: Callable[[Trial], Trial], floor: float | None) -> np.ndarray:
+        """The worst of several costs has corners, so minimise a ceiling over them all, which is a smooth problem."""
+        first = view(self.trial(start) or Trial(np.zeros(1), np.zeros(0)))
+
+        def slack(z: np.ndarray) -> np.ndarray:
+            if not (trial := self.trial(z[:-1])):
+                return np.full(sum(map(len, first)), -_WALL)
+            costs, excesses = view(trial)
+            return np.concatenate([z[-1] - costs, -_INSIDE - excesses])
+
+        return optimize.minimize(
+            lambda z: (z[-1], np.eye(len(z))[-1]),
+            np.append(start, first.costs.max()),
+            jac=True,
+            method="SLSQP",
+            bounds=[*self.box, (floor, None)],
+            constraints={"type": "ineq", "fun": slack},
+            options={"ftol": 1e-12, "eps": 1e-6, "maxiter": 60},
+        ).x[:-1]
+
+    def _polish(self, start: np.ndarray) -> None:
+        """A simplex needs no gradient, so it gets on beside an unstable region or across a jump in a margin."""
+
+        def merit(x: np.ndarray) -> float:
+            excess, cost = self.rank(x)
+            return _WALL + min(excess, _WALL) if excess > 0 else cost
+
+        inward = np.where(self.box[:, 1] - start < start - self.box[:, 0], -0.1, 0.1)
+        simplex = np.clip(start + np.vstack([0 * inward, np.diag(inward)]), *self.box.T)
+        options = {"initial_simplex": simplex, "xatol": 1e-5, "fatol": 1e-9, "maxfev": 40 * len(start)}
+        optimize.minimize(merit, start, method="Nelder-Mead", bounds=self.box, options=options)

@@ -1,0 +1,187 @@
+"""The result of a sweep: its table, statistics and figures."""
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, NamedTuple
+
+import control as ct
+import numpy as np
+
+from ..checks import choice, numbers, positive
+from ..errors import PointingError, caution, listed
+from ..plots.style import AxesLike
+from ..plots.sweeps import plot_contours, plot_histograms, plot_trends
+from ..tables import Table, Tabular
+from ..windows import BASIC, metric_named
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+_METRICS = [metric.name for metric in BASIC]
+RESERVED = {"exposure", "output", "error", *_METRICS}
+
+
+class Outcome(NamedTuple):
+    """One case: its variances, ``[metric, exposure, output]``, or the reason why there are none."""
+
+    exposure: np.ndarray
+    outputs: list[str]
+    values: np.ndarray | None
+    error: str | None
+    warning: str
+
+
+class Sweep(Tabular):
+    """The result of `sweep`.
+
+    Attributes
+    ----------
+    cases : pandas.DataFrame
+        The parameters of the finished cases, indexed by the number of the case.
+    errors, warnings : dict of int to str
+        What was wrong with a case, by its number.
+    complete : bool
+        False if the sweep was interrupted.
+    """
+
+    def __init__(self, cases: "pd.DataFrame", outcomes: dict[int, Outcome], is_grid: bool) -> None:
+        ordered = dict(sorted(outcomes.items()))
+        self.cases, self.complete = cases.iloc[list(ordered)].infer_objects(), len(ordered) == len(cases)
+        self.errors = {number: one.error for number, one in ordered.items() if one.error}
+        self.warnings = {number: one.warning for number, one in ordered.items() if one.warning}
+        # A refused case takes the rows of a good one, so that the table stays regular.
+        good = next((one for one in ordered.values() if not one.error), None)
+        exposure, outputs = good[:2] if good else (next(iter(ordered.values())).exposure, [""])
+        blank = np.full((len(BASIC), len(exposure), len(outputs)), np.nan)
+        self._outcomes = [Outcome(exposure, outputs, blank, *one[3:]) if one.error else one for one in ordered.values()]
+        self._exposure, self._is_grid = exposure, is_grid
+
+    def to_pandas(self) -> "pd.DataFrame":
+        """A row for each case, exposure and output: the parameters, the variances, and `error`.
+
+        `error` is None, or the reason why the variances are NaN.
+        """
+        import pandas as pd
+
+        outcomes, count = self._outcomes, len(self._exposure)
+        rows = [count * len(one.outputs) for one in outcomes]
+        table = self.cases.iloc[np.repeat(np.arange(len(rows)), rows)].reset_index(drop=True)
+        table["exposure"] = np.concatenate([np.repeat(one.exposure, len(one.outputs)) for one in outcomes])
+        table["output"] = [name for one in outcomes for name in one.outputs * count]
+        table[_METRICS] = np.hstack([np.reshape(np.asarray(one.values), (len(BASIC), -1)) for one in outcomes]).T
+        table["error"] = pd.Series(np.repeat(np.array([one.error for one in outcomes], object), rows), dtype=object)
+        return table
+
+    def _by_exposure(self) -> "pd.DataFrame":
+        """The table with one value for each exposure, though sampled cases may have rounded it differently."""
+        asked = [np.repeat(self._exposure, len(one.outputs)) for one in self._outcomes]
+        return self.to_pandas().assign(exposure=np.concatenate(asked))
+
+    def _successes(self) -> "pd.DataFrame":
+        if len(self.errors) == len(self.cases):
+            raise PointingError("Every case was refused, so there is nothing to sum up. See the result's `errors`.")
+        if self.errors:
+            caution(f"This leaves out {len(self.errors)} of {len(self.cases)} cases, which were unstable or refused.")
+        return (table := self._by_exposure())[table["error"].isna()]
+
+    def percentiles(self, percent: float | Sequence[float] = (5, 50, 95)) -> "pd.DataFrame":
+        """Percentiles of each variance over the cases, indexed by exposure, output and percent.
+
+        Each is the least value that so many percent of the cases do not exceed. Refused cases are left out, with a warning.
+        """
+        import pandas as pd
+
+        levels = numbers(percent, "percent").ravel()
+        if not levels.size or levels.min() < 0 or levels.max() > 100:
+            raise PointingError("percent must lie from 0 to 100. Write 95 for 95 %.")
+        tables = {
+            key: pd.DataFrame(np.percentile(rows[_METRICS], levels, axis=0, method="inverted_cdf"), levels, _METRICS)
+            for key, rows in self._successes().groupby(["exposure", "output"], sort=False)
+        }
+        return pd.concat(tables, names=["exposure", "output", "percent"])
+
+    def worst(self, metric: str = "jitter") -> "pd.DataFrame":
+        """For each exposure and output, the row of `to_pandas` in which a metric is largest.
+
+        Refused cases are left out, with a warning.
+        """
+        name, table = _column(metric), self._successes()
+        return table.loc[table.groupby(["exposure", "output"], sort=False)[name].idxmax()]
+
+    def _table(self) -> Table:
+        table = self.to_pandas().drop(columns=["smear_rate", "smitter"])
+        table["error"] = [(error or "")[:44] for error in table["error"]]
+        title = f"Variances of {len(self.cases)} cases" + f", {len(self.errors)} refused" * bool(self.errors)
+        return Table(title, table.to_dict("list"), "" if self.complete else "The sweep was interrupted.")
+
+    def plot(
+        self,
+        metric: str = "jitter",
+        x: str | None = None,
+        y: str | None = None,
+        *,
+        kind: str | None = None,
+        exposure: float | None = None,
+        ax: AxesLike = None,
+    ) -> ct.ControlPlot:
+        """Draw a metric's RMS, in a panel for each output. Refused cases are marked with crosses.
+
+        Parameters
+        ----------
+        metric : str
+            A column of `to_pandas`, or its ECSS name.
+        x, y : str, optional
+            Parameters for the axes; by default the first that vary. Over any others, the worst value is drawn.
+        kind : {"line", "contour", "histogram"}, optional
+            By default lines for one parameter, contours for two, and a histogram for the rows of a DataFrame.
+        exposure : float, optional
+            One of the exposures. Lines show them all by default, and the others the first.
+        ax : Axes or sequence of Axes, optional
+            One for each output.
+        """
+        name, table = _column(metric), self._by_exposure()
+        kind, axes = self._layout(kind, x, y)
+        if exposure is not None or kind != "line":
+            table = table[table["exposure"] == self._chosen(exposure)]
+        table = table.assign(**{name: np.sqrt(table[name])}, **{one: _plottable(table[one]) for one in axes})
+        label = f"RMS {name}" + f" at {table['exposure'].iloc[0]:g} s" * (table["exposure"].nunique() == 1)
+        if kind == "histogram":
+            return plot_histograms(
+                {key: rows[name].to_numpy() for key, rows in table.groupby("output", sort=False)}, label, ax
+            )
+        keys = [axes[0], "exposure" if kind == "line" else axes[1]]
+        # A refused case is worse than any other.
+        worst = table.fillna({name: np.inf}).groupby(["output", *keys], sort=False)[name].max().reset_index()
+        points = {
+            key: [rows[one].to_numpy() for one in (*keys, name)] for key, rows in worst.groupby("output", sort=False)
+        }
+        return plot_trends(points, axes[0], label, ax) if kind == "line" else plot_contours(points, axes, label, ax)
+
+    def _layout(self, kind: str | None, x: str | None, y: str | None) -> tuple[str, list[str]]:
+        """The kind of figure, and the parameters on its axes."""
+        given = [choice(one, "The parameter", list(self.cases)) for one in (x, y) if one is not None]
+        varying = [one for one in self.cases if one not in given and _plottable(self.cases[one]).nunique() > 1]
+        axes = given + varying or list(self.cases)
+        numeric = len(axes) > 1 and all(self.cases[one].dtype.kind in "iuf" for one in axes[:2])
+        if kind is None and not given and len(axes) > 1 and not self._is_grid:
+            kind = "histogram"
+        kind = choice(
+            kind or ("contour" if numeric and len(given) != 1 else "line"), "kind", ("line", "contour", "histogram")
+        )
+        if kind == "contour" and not (numeric and self.cases[axes[:2]].nunique().min() > 1):
+            raise PointingError("A contour plot needs two numeric parameters that vary. Name them, or use kind='line'.")
+        return kind, axes[:2]
+
+    def _chosen(self, exposure: float | None) -> float:
+        wanted = self._exposure[0] if exposure is None else positive(exposure, "exposure")
+        nearest = self._exposure[abs(self._exposure - wanted).argmin()]
+        if abs(nearest - wanted) > 0.01 * wanted:
+            raise PointingError(f"The sweep has no exposure of {wanted:g} s. Choose from {listed(self._exposure)}.")
+        return nearest
+
+
+def _column(metric: str) -> str:
+    return choice(metric_named(metric).name, "A sweep's metric", _METRICS)
+
+
+def _plottable(values: "pd.Series") -> "pd.Series":
+    return values if values.dtype.kind in "iuf" else values.map(str)
