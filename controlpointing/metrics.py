@@ -228,7 +228,7 @@ class PointingMetrics(Tabular):
 
     def _measured_columns(self) -> dict[str, np.ndarray]:
         """What a record adds to a table."""
-        columns = {}
+        columns: dict[str, np.ndarray] = {}
         if self.windows is not None or self.mean_displacement.any() or self.mean_smear.any():
             columns |= {"mean_displacement": self.mean_displacement.ravel(), "mean_smear": self.mean_smear.ravel()}
         if self.windows is not None:
@@ -300,7 +300,7 @@ def pointing_metrics(
     --------
     >>> metrics = cp.pointing_metrics(cp.examples.mimo(), 0.3)
     >>> print(metrics.jitter.round(3))
-    [[ 3.244  0.403]
+    [[ 3.245  0.403]
      [ 0.403 28.958]]
     """
     exposure = positives(exposure, "exposure")

@@ -84,7 +84,7 @@ def parse(argv: Sequence[str] | None) -> Namespace:
     """Read the command line. A mistake in it raises `PointingError`."""
     parser = _Parser(
         prog="controlpointing",
-        description="Displacement, smear and jitter of a pointing system. With no arguments, the paper's satellite study.",
+        description="Pointing displacement, smear and jitter. With no arguments, prints the paper's satellite study.",
     )
     parser.add_argument("--version", action="version", version=f"controlpointing {version('controlpointing')}")
     commands = parser.add_subparsers(dest="command", title="commands")

@@ -48,7 +48,7 @@ def _corner_terms(h: np.ndarray, k: np.ndarray, rho: float) -> np.ndarray:
 
 
 def add_gaussian(image: np.ndarray, weight: float, mean: np.ndarray, covariance: np.ndarray) -> None:
-    """Add a Gaussian's light to a square image of odd size, centred on its middle pixel. Lengths are in pixels, x first."""
+    """Add a Gaussian's light to a square image of odd size. Lengths are in pixels from the middle one, x first."""
     half, sigma = len(image) // 2, np.sqrt(np.maximum(covariance.diagonal(), 1e-60))
     first = np.maximum(np.floor(mean - _TAILS * sigma + 0.5), -half)
     last = np.minimum(np.floor(mean + _TAILS * sigma + 0.5), half)

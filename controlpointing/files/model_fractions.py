@@ -30,10 +30,10 @@ def factored_matrices(fields: Fields) -> tuple[np.ndarray, ...]:
     """A, B, C and D of a zpk object, with states of its own for each entry."""
     zeros, poles = _cells(fields, "z", dtype=complex), _cells(fields, "p", dtype=complex)
     gains = numbers("k", _member(fields, "k")).reshape(poles.shape)
-    to_output, from_input = np.eye(len(gains)), np.eye(gains.shape[1])
+    to_output, from_input = np.eye(len(gains)), np.eye(len(gains.T))
     blocks = []
-    for (i, j), gain in np.ndenumerate(gains):
-        entry = _cascade(zeros[i, j], poles[i, j], gain)
+    for i, j in np.ndindex(gains.shape):
+        entry = _cascade(zeros[i, j], poles[i, j], float(gains[i, j]))
         blocks.append((entry.A, entry.B * from_input[j], to_output[:, [i]] * entry.C, entry.D.item()))
     A, B, C, D = zip(*blocks, strict=True)
     return block_diag(*A), np.vstack(B), np.hstack(C), np.reshape(D, gains.shape)

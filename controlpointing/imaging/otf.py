@@ -56,7 +56,7 @@ class MotionOTF:
 
     def _reach(self) -> float:
         """The highest frequency asked for or, failing that, one at which the blur shows."""
-        return max(abs(self.fx).max(initial=0), abs(self.fy).max(initial=0)) or 0.5 / (self._blurs[0].extent or 1)
+        return float(np.max([abs(self.fx), abs(self.fy)], initial=0)) or 0.5 / (self._blurs[0].extent or 1)
 
     def plot(self, *, nyquist: float | None = None, ax: AxesLike = None) -> ct.ControlPlot:
         """Draw the MTF along the best and the worst direction, up to the highest frequency asked for.

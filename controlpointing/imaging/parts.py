@@ -72,9 +72,9 @@ def _warn_of_tone(result: PointingMetrics, name: str, variance: np.ndarray, axes
     tone = result._motion._strongest_tone(metric_named(name), result._asked)[:, axes]
     if (dominated := (tone > _DOMINANT * variance).any(0)).any():
         caution(
-            f"One tone dominates the {name} of {listed(np.array(result.output_labels)[axes][dominated])}, so a Gaussian "
-            "is a poor model of it: a tone's true transfer function is the Bessel function J0(2 pi f amplitude), which "
-            "has zeros. Use part='exact' on a Record of the motion."
+            f"One tone dominates the {name} of {listed(np.array(result.output_labels)[axes][dominated])}, so a "
+            "Gaussian is a poor model of it: a tone's true transfer function is the Bessel function "
+            "J0(2 pi f amplitude), which has zeros. Use part='exact' on a Record of the motion."
         )
 
 

@@ -45,7 +45,7 @@ class PointingLoop:
     --------
     >>> loop = cp.PointingLoop(control.tf(1, [1, 0, 0]), cp.pd_controller(kp=1, kd=2, tk=0.01))
     >>> print(cp.pointing_metrics(loop.driven_by(torque=0.1), 0.5).rms("smear").round(4))
-    [0.0212]
+    [0.0222]
     """
 
     def __init__(

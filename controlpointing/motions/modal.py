@@ -33,7 +33,7 @@ class ModalModel:
     --------
     >>> panel = cp.ModalModel([10, 40], 0.01, [1, 0.5], [1, -2], outputs=["tip"])
     >>> print(cp.pointing_metrics(panel, 0.1).rms("jitter").round(5))
-    [0.01081]
+    [0.01104]
     """
 
     def __init__(

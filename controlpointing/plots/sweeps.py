@@ -59,7 +59,7 @@ def _fill(ax: Axes, x: np.ndarray, y: np.ndarray, value: np.ndarray, label: str)
     levels = np.array((locator if 0 < 30 * low < high else ticker.MaxNLocator(12)).tick_values(low, high))
     levels = levels[max(np.searchsorted(levels, low) - 1, 0) : np.searchsorted(levels, high, "right") + 1]
     norm = BoundaryNorm(levels, 256)
-    filled = ax.tricontourf(x, y, triangles, np.where(good, value, high), levels=levels, norm=norm, cmap="viridis")
+    filled = ax.tricontourf(Triangulation(x, y, triangles), np.where(good, value, high), levels, norm=norm)
     ax.figure.colorbar(filled, ax=ax, label=label, format="%.3g")
 
 
@@ -85,7 +85,8 @@ def plot_histograms(values: dict[str, np.ndarray], label: str, ax: AxesLike) -> 
         good = every[np.isfinite(every)]
         if len(good):
             count, scale = int(np.clip(np.sqrt(len(good)), 8, 50)), _scale(good)
-            one.hist(good, np.geomspace(good.min(), good.max(), count) if scale == "log" else count, color="#9CC3DE")
+            bins = list(np.geomspace(good.min(), good.max(), count)) if scale == "log" else count
+            one.hist(good, bins, color="#9CC3DE")
             for percent, name, dash in ((50, "median", "-"), (95, "95th percentile", "--"), (100, "worst", ":")):
                 one.axvline(np.percentile(good, percent, method="inverted_cdf"), color="k", linestyle=dash, label=name)
             one.set_xscale(scale)

@@ -67,10 +67,10 @@ class Breakdown(Tabular):
 
     def _columns(self, rank_by: Metric | None = None) -> dict[str, np.ndarray]:
         values = {metric.name: variances(self._covariance(metric)).mT for metric in BASIC}
-        k, i, part = np.indices(values["jitter"].shape)
+        places = np.indices(values["jitter"].shape, int)
         if rank_by:
-            part = np.argsort(-abs(variances(self._covariance(rank_by))).mT, axis=2, kind="stable")
-        k, i, part = k.ravel(), i.ravel(), part.ravel()
+            places[2] = np.argsort(-abs(variances(self._covariance(rank_by))).mT, axis=2, kind="stable")
+        k, i, part = np.reshape(places, (3, -1))
         columns = {
             "exposure": np.ravel(self.total.exposure)[k],
             "output": np.array(self.total.output_labels, object)[i],

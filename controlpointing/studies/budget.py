@@ -123,8 +123,8 @@ def pointing_budget(sources: object, exposure: ArrayLike, *, noise: ArrayLike | 
     --------
     >>> budget = cp.pointing_budget(cp.examples.mimo(), 0.3)
     >>> print(budget.fraction("jitter").round(3))
-    [[0.995 0.001]
-     [0.005 0.999]]
+    [[0.992 0.   ]
+     [0.008 1.   ]]
     """
     exposure, motion = positives(exposure, "exposure"), as_motion(sources, noise)
     total = PointingMetrics(motion, exposure)

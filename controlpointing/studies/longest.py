@@ -96,7 +96,7 @@ def longest_exposure(
     motion : motion, PointingMetrics or Budget
         Anything that `pointing_metrics` takes.
     metric : str
-        A metric's name or ECSS name; or "mtf", for the exposure at which the MTF in the worst direction falls to `limit`.
+        A metric's name or ECSS name; or "mtf", to find where the MTF in the worst direction falls to `limit`.
     limit : float
         In the motion's own unit, or a value of the MTF.
     noise : array_like, optional

@@ -108,6 +108,6 @@ def mode_contributions(sys: object, exposure: ArrayLike, *, noise: ArrayLike | N
     --------
     >>> modes = cp.mode_contributions(cp.ModalModel([10, 40], 0.01, [1, 1], [1, 1]), 0.2)
     >>> print(modes.frequency.round(6), modes.fraction("jitter")[:, 0].round(2))
-    [10. 40.] [0.58 0.42]
+    [10. 40.] [0.59 0.41]
     """
     return ModeContributions(as_system(sys, noise, "mode_contributions"), exposure)

@@ -86,7 +86,8 @@ class Sweep(Tabular):
     def percentiles(self, percent: float | Sequence[float] = (5, 50, 95)) -> "pd.DataFrame":
         """Percentiles of each variance over the cases, indexed by exposure, output and percent.
 
-        Each is the least value that so many percent of the cases do not exceed. Refused cases are left out, with a warning.
+        Each is the least value that so many percent of the cases do not exceed. Refused cases are left out,
+        with a warning.
         """
         import pandas as pd
 

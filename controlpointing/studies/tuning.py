@@ -55,8 +55,8 @@ class Tuning(Tabular):
         self.message = f"The worst soft requirement stands at {self.objective:.4g} times its limit."
         if broken:
             self.message = (
-                f"The hard limits cannot be met, as far as this search can tell: {listed(broken)}. These parameters come "
-                "nearest. Relax the limits, widen the bounds, or start elsewhere."
+                f"The hard limits cannot be met, as far as this search can tell: {listed(broken)}. These parameters "
+                "come nearest. Relax the limits, widen the bounds, or start elsewhere."
             )
 
     def to_pandas(self) -> "pd.DataFrame":
