@@ -6,8 +6,8 @@ import numpy as np
 from scipy import sparse
 
 from .estimate import EPS
-from .parts import Part, balancing_scale, decay, magnitude
-from .precise import product_error, real_times_complex, shifted_product
+from .parts import Part, balanced, decay, magnitude
+from .precise import real_times_complex, shifted_product
 
 
 class Modes(NamedTuple):
@@ -53,11 +53,11 @@ def join(lists: list[Modes], outputs: int, inputs: int) -> Modes:
     return Modes(*map(np.concatenate, zip(Modes(poles, b, c, poles, b, c, b.real, c.real), *lists, strict=True)))
 
 
-def _inverse(V: np.ndarray) -> np.ndarray:
+def inverse(V: np.ndarray) -> np.ndarray:
     try:
         return np.linalg.inv(V)
     except np.linalg.LinAlgError:
-        return np.full_like(V, np.nan) if V.ndim == 2 else np.array([_inverse(one) for one in V])
+        return np.full_like(V, np.nan) if V.ndim == 2 else np.array([inverse(one) for one in V])
 
 
 class Basis:
@@ -70,45 +70,99 @@ class Basis:
     """
 
     def __init__(self, part: Part, V: np.ndarray, poles: np.ndarray, coupling: np.ndarray | None = None) -> None:
-        self.part, self.V, self.W, self.poles = part, V, _inverse(V), poles
+        self.part, self.V, self.W, self.poles = part, V, inverse(V), poles
         self.coupling = None if coupling is None else sparse.csr_array(coupling)
-        residual = shifted_product(part.A, V, poles)
+        residual, self.c, self.c_rounding = _images(part, V, poles)
         self.E = self.W @ (residual if coupling is None else residual - V @ self.coupling)
+        self.b = self.W @ part.B
+        self.b_rounding = self.W @ (part.B - V @ self.b)
 
     def pole_errors(self, discrete: bool) -> np.ndarray:
         """How far each pole is off, or could be moved by rounding the entries of A."""
-        reach = (abs(self.W) * (magnitude(self.part.A, discrete) @ abs(self.V)).mT).sum(-1)
-        return abs(self.E.diagonal(0, -2, -1)) + EPS / 2 * reach
+        return abs(self.E.diagonal(0, -2, -1)) + EPS / 2 * self._reach(magnitude(self.part.A, discrete))
+
+    def _reach(self, size: np.ndarray) -> np.ndarray:
+        return np.vecdot(abs(self.W), (size @ abs(self.V)).mT)
+
+    def _times_b(self, X: np.ndarray) -> np.ndarray:
+        return X @ self.b
 
     def modes(self, discrete: bool, together: np.ndarray, depth: int = 0) -> Modes:
         """The modes after one Newton step, which takes E out between all but the pairs marked `together`.
 
         Poles too close for such a step are mixed by no more than E over their distance to instability.
         """
-        (_, B, C), V, W, E, poles = self.part, self.V, self.W, self.E, self.poles
-        gap = poles[..., None, :] - poles[..., :, None]
-        margin = abs(decay(poles, discrete))
-        margin = np.maximum(margin[..., :, None], margin[..., None, :])
-        size, distance = abs(E), abs(gap)
-        apart = (size * margin < distance * distance) & ~together
+        E, poles, b, c = self.E, self.poles, self.b, self.c
+        gap, own = poles[..., None, :] - poles[..., :, None], abs(decay(poles, discrete))
+        margin = np.maximum(own[..., :, None], own[..., None, :])
+        size = abs(E) / margin
+        apart = (size < (abs(gap) / margin) ** 2) & ~together
         gap[~apart] = np.inf
         X = E / gap
         for _ in range(depth):
             X = (E + self.coupling @ X - X @ self.coupling) / gap
-        mixing = np.where(apart | (together & (size < margin / 2)), 0, size / margin)
-        b, c = W @ B, real_times_complex(C, V)
-        b_step, c_step = W @ (B - V @ b) - X @ b, c @ X + product_error(C, V, c)
-        b_error, c_error = mixing @ abs(b), abs(c) @ mixing
         # A wild step says that the basis is useless. It counts in the error, and the pole stays where it is.
-        sane = size.diagonal(0, -2, -1) < margin.diagonal(0, -2, -1) / 2
-        corrected = poles + np.where(sane, E.diagonal(0, -2, -1), 0)
+        sane = size < 0.5
+        mixing = np.where(apart | (together & sane), 0, size)
+        b_step, c_step = self.b_rounding - self._times_b(X), c @ X + self.c_rounding
+        b_error, c_error = mixing @ abs(b), abs(c) @ mixing
+        corrected = poles + np.where(sane.diagonal(0, -2, -1), E.diagonal(0, -2, -1), 0)
         return Modes(corrected, b + b_step, (c + c_step).mT, corrected - poles, b_step, c_step.mT, b_error, c_error.mT)
+
+
+class _PairedBasis(Basis):
+    """The same for a stack of one, from LAPACK's conjugate pairs, which let most of the work be done in real numbers."""
+
+    def __init__(self, stack: Part, V: np.ndarray, poles: np.ndarray) -> None:
+        self.part, self.poles, self.coupling, order = stack, poles, None, poles.size
+        self.side = np.sign(poles[0].imag).astype(int)
+        self.lower = self.side < 0
+        self.twin, self.upper_V = np.cumsum(~self.lower) - 1, np.compress(~self.lower, V[0], 1)
+        real_V = np.where(self.lower, V[0].imag, V[0].real)
+        real_W = inverse(real_V)
+        residual, c, c_rounding = _images(stack.pick(0), self.upper_V, poles[0, ~self.lower])
+        columns = self._mirrored(np.vstack([real_times_complex(real_W, residual), c, c_rounding]), 1)
+        self.c, self.c_rounding = columns[None, order : -len(c)], columns[None, -len(c) :]
+        b = real_W @ stack.B[0]
+        self.E, self.b, self.b_rounding = (
+            self._paired(rows, slice(None))[None] for rows in (columns, b, real_W @ (stack.B[0] - real_V @ b))
+        )
+        self.upper_W = self._paired(real_W, ~self.lower)
+
+    def _paired(self, rows: np.ndarray, chosen: np.ndarray | slice) -> np.ndarray:
+        """Some coordinates in V, from those in the real basis."""
+        place, side = np.arange(len(self.side))[chosen], self.side[chosen]
+        paired = rows[place + (side > 0)] * (0.5j * side[:, None])
+        paired += rows[place - (side < 0)] * np.where(side, 0.5, 1)[:, None]
+        return paired
+
+    def _mirrored(self, upper: np.ndarray, axis: int) -> np.ndarray:
+        """All the rows or columns, from those of the upper modes."""
+        whole = upper.take(self.twin, axis)
+        whole.imag *= np.where(self.lower, -1.0, 1.0)[:, None] if axis == 0 else np.where(self.lower, -1.0, 1.0)
+        return whole
+
+    def _reach(self, size: np.ndarray) -> np.ndarray:
+        return np.vecdot(abs(self.upper_W), (size @ abs(self.upper_V)).mT)[:, self.twin]
+
+    def _times_b(self, X: np.ndarray) -> np.ndarray:
+        upper = X[0, ~self.lower]
+        real, imaginary = np.split(real_times_complex(np.vstack([upper.real, upper.imag]), self.b[0]), 2)
+        return self._mirrored(real + 1j * imaginary, 0)[None]
+
+
+def _images(part: Part, V: np.ndarray, poles: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """A V - V diag(poles) in extra precision; then C V, and what its rounding left out."""
+    large, small = shifted_product(np.concatenate([part.A, part.C], -2), V, poles)
+    total, order = large + small, V.shape[-2]
+    c = total[..., order:, :]
+    return total[..., :order, :], c, large[..., order:, :] - c + small[..., order:, :]
 
 
 def diagonalise(stack: Part, discrete: bool) -> tuple[Modes, np.ndarray]:
     """One mode for each state of each part in a stack, and the error of each pole."""
-    if len(stack.A) == 1:
-        stack = stack.scaled(balancing_scale(stack.A[0]))
+    stack = balanced(stack)
     poles, V = np.linalg.eig(stack.A)
-    basis = Basis(stack, np.ascontiguousarray(V, complex), poles.astype(complex, copy=False))
+    kind = _PairedBasis if len(stack.A) == 1 else Basis
+    basis = kind(stack, np.ascontiguousarray(V, complex), poles.astype(complex, copy=False))
     return basis.modes(discrete, np.eye(poles.shape[1], dtype=bool)), basis.pole_errors(discrete)

@@ -77,6 +77,11 @@ def balancing_scale(A: np.ndarray) -> np.ndarray:
     return dgebal(A, scale=1, permute=0)[3]
 
 
+def balanced(stack: Part) -> Part:
+    """A stack of one, balanced. A longer one is left to the balancing inside the eigensolver."""
+    return stack.scaled(balancing_scale(stack.A[0])) if len(stack.A) == 1 else stack
+
+
 def block_triangular(part: Part) -> tuple[Part, list[slice]]:
     """Reorder the states so that A is block upper triangular, and balance each diagonal block.
 

@@ -37,7 +37,7 @@ class Resolvent:
         X = self._solve(s, B)
         previous = np.inf
         for _ in range(_REFINEMENTS):
-            change = self._solve(s, B + shifted_product(A, X, s))
+            change = self._solve(s, B + np.add(*shifted_product(A, X, s)))
             X += change
             floor, left = EPS * (abs(C) @ abs(X)), abs(C @ change)
             unsettled = left > np.maximum(1e-12 * abs(C @ X), floor)

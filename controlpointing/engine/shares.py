@@ -45,7 +45,7 @@ class ModeShares:
     """
 
     def __init__(self, system: LinearSystem) -> None:
-        self.system, self.drift = system, system.parts.stable.drift.value
+        self.system, self.drift = system, system.drift.value
         self.modes, centres, states = system.parts.stable.clustered
         self.groups = _membership(centres)
         poles = continuous_poles(centres[self.groups.indices[self.groups.indptr[:-1]]], system.dt)

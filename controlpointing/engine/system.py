@@ -12,6 +12,7 @@ from .decomposition import Decomposition, StableParts
 from .estimate import Estimate, mark_unbounded, relative_error
 from .expansion import Expansion
 from .parts import Part, continuous_poles
+from .rough import rough_modes
 
 #: The estimated error at which a route is accepted. The estimate adds up every term's worst case, so it overstates
 #: the error of a large system most, and there the next route is also the dearest.
@@ -37,13 +38,22 @@ class LinearSystem:
         self.D, self.dt = D, dt
         self.large = sum(stack.B.shape[0] * stack.B.shape[1] for stack in stacks) > _LARGE
         self.tolerance = _LARGE_TOLERANCE if self.large else _TOLERANCE
+        self._stacks, self._small_parts = stacks, all(stack.A.shape[1] <= _LARGE for stack in stacks)
         with np.errstate(all="ignore"):
-            self.parts = Decomposition(stacks, D, bool(dt))
+            self._rough = rough_modes(stacks, *D.shape) if stacks and self._small_parts and not dt else None
+        # Without rough modes the poles need a closer look, which may refuse the system.
+        self.doubts = [] if self._rough else self.parts.doubts
+        self.drift = Estimate(*np.zeros((2, 0, *D.shape))) if self._rough else self.parts.stable.drift
+
+    @cached_property
+    def parts(self) -> Decomposition:
+        with np.errstate(all="ignore"):
+            return Decomposition(self._stacks, self.D, bool(self.dt))
 
     @cached_property
     def poles(self) -> np.ndarray:
         """The stable poles in rad/s, one for each conjugate pair."""
-        return continuous_poles(self.parts.stable.plain.uncorrected().poles, self.dt)
+        return continuous_poles((self._rough or self.parts.stable.plain.uncorrected()).poles, self.dt)
 
     @property
     def stable_stacks(self) -> list[Part]:
@@ -53,7 +63,7 @@ class LinearSystem:
     @cached_property
     def integrators(self) -> np.ndarray:
         """How many integrators lie in series between each input and each output, ``[output, input]``."""
-        drift = self.parts.stable.drift.value
+        drift = self.drift.value
         return ((drift != 0) * np.arange(1, len(drift) + 1)[:, None, None]).max(0, initial=0)
 
     @cached_property
@@ -70,7 +80,7 @@ class LinearSystem:
     def _marked(
         self, found: Estimate, windows: Sequence[Window], by_input: bool, band_limited: bool = False
     ) -> Estimate:
-        if not (len(self.parts.stable.drift.value) or self.white.any()):
+        if not (len(self.drift.value) or self.white.any()):
             return found
         return Estimate(mark_unbounded(found.value, self.unbounded(windows, by_input, band_limited)), found.error)
 
@@ -78,7 +88,10 @@ class LinearSystem:
         """The windows' values, ``[window, exposure, source, output, output]``."""
         routes = [self._by_quadrature]
         if not self.dt and all(isinstance(window, Share) for window in windows):
-            routes = [self._by_quick_modes, self._by_plain_modes, self._by_regrouped_modes, *routes]
+            routes = [self._by_plain_modes, self._by_regrouped_modes, *routes]
+            # The quick error estimate is far too large for a big coupled part.
+            if self._small_parts:
+                routes.insert(0, self._by_quick_modes)
         with np.errstate(all="ignore"):
             best = self._marked(routes[0](windows, exposure, by_input), windows, by_input)
             for route in routes[1:]:
@@ -101,6 +114,8 @@ class LinearSystem:
         def compute(parts: StableParts) -> Estimate:
             return modal_sums(parts.expansion(parts.plain.worst_case()), windows, exposure, by_input)
 
+        if self._rough:
+            return modal_sums(Expansion(self._rough, self.D, self.drift), windows, exposure, by_input)
         return self._with_twin(compute)
 
     def _by_plain_modes(self, windows: Sequence, exposure: np.ndarray, by_input: bool) -> Estimate:

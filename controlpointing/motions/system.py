@@ -42,7 +42,7 @@ class SystemMotion(Motion):
         self.correlated = root is not None and root.ndim == 2
         stacks = [Part(A.copy(), _driven(B, root), C.copy()) for A, B, C in stacks]
         self.system = LinearSystem(stacks, _driven(D, root), dt)
-        for doubt in self.system.parts.doubts:
+        for doubt in self.system.doubts:
             caution(doubt)
 
     def _weigh(self, windows: Sequence[Window], exposure: np.ndarray) -> Estimate:
