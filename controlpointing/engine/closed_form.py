@@ -124,9 +124,13 @@ def modal_sums(system: Expansion, windows: Sequence[Share], exposure: np.ndarray
     step = max(STRIP // 16 // max(len(poles), 1), 1)
     for start in range(0, len(exposure) if len(poles) else 0, step):
         strip = slice(start, start + step)
-        f = _lag_functions(table, (exposure[strip, None] * poles).ravel()).reshape(-1, len(poles))
+        x = exposure[strip, None] * poles
+        f = _lag_functions(table, x.ravel()).reshape(-1, len(poles))
         value[:, strip] += (f @ residues.value).real.reshape(len(value), -1, value.shape[2])
         error[:, strip] += (abs(f) @ residues.error).reshape(len(value), -1, value.shape[2])
+        if (ringing := abs(x.imag) > 100).any():
+            # Rounding x turns the phase of exp(x), whose term in a lag function is under 16 exp(x) / x**2.
+            error[:, strip] += np.where(ringing, 16 * EPS * np.exp(x.real) / abs(x), 0) @ abs(residues.value)
     shape = (3, len(windows), len(exposure), -1, len(system.D), len(system.D))
     value, error = value.reshape(shape), error.reshape(shape)
     least = error.min(0)

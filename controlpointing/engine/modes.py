@@ -105,7 +105,7 @@ class Basis:
         sane = size < 0.5
         mixing = np.where(apart | (together & sane), 0, size)
         b_step, c_step = self.b_rounding - self._times_b(X), c @ X + self.c_rounding
-        b_error, c_error = mixing @ abs(b), abs(c) @ mixing
+        b_error, c_error = mixing @ abs(b) + abs(self.b_rounding) / 2, abs(c) @ mixing
         corrected = poles + np.where(sane.diagonal(0, -2, -1), E.diagonal(0, -2, -1), 0)
         return Modes(corrected, b + b_step, (c + c_step).mT, corrected - poles, b_step, c_step.mT, b_error, c_error.mT)
 

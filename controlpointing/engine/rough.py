@@ -25,7 +25,9 @@ def _bounded_modes(stack: Part) -> tuple[Modes, np.ndarray]:
     side = poles.imag
     upper, twice = side >= 0, 1.0 + (side[side >= 0] > 0)[:, None]
     b, c = b[upper].astype(complex, copy=False), c.mT[upper] * (twice + 0j)
-    return Modes(poles[upper], b, c, 0 * poles[upper], 0 * b, 0 * c, b_error[upper], c_error.mT[upper] * twice), E.diagonal(0, 1, 2)[upper]
+    return Modes(
+        poles[upper], b, c, 0 * poles[upper], 0 * b, 0 * c, b_error[upper], c_error.mT[upper] * twice
+    ), E.diagonal(0, 1, 2)[upper]
 
 
 def rough_modes(stacks: list[Part], outputs: int, inputs: int) -> Modes | None:

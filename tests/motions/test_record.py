@@ -1,0 +1,110 @@
+import control as ct
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose
+
+import controlpointing as cp
+
+from ..support.exact import METRICS, entry_error
+
+
+def window_by_window(time, samples, count):
+    """Every metric from `numpy.polyfit` on each window."""
+    dt, rows = np.median(np.diff(time)), []
+    for start in range(len(time) - count + 1):
+        t, x = time[start : start + count] - time[start], samples[start : start + count]
+        if np.diff(t).max() <= 1.5 * dt and not np.isnan(x).any():
+            t = (t - t.mean()) / (count * dt)
+            line, parabola = (np.vander(t, order + 1) @ np.polyfit(t, x, order) for order in (1, 2))
+            squares = [y.T @ y / count for y in (x - line, x - x.mean(0), parabola - line)]
+            rows.append((x.mean(0), np.polyfit(t, x, 1)[0], *squares))
+    level, smear, jitter, smitter, smile = map(np.array, zip(*rows, strict=True))
+    found = {"displacement": np.cov(level.T, bias=True), "smear": np.cov(smear.T, bias=True)}
+    found |= {"jitter": jitter.mean(0), "smitter": smitter.mean(0), "smile": smile.mean(0)}
+    return found | {"accuracy": found["displacement"] + found["smitter"]}, level.mean(0), smear.mean(0), len(rows)
+
+
+def assert_matches_fits(record, count):
+    found = cp.pointing_metrics(record, count * record.dt)
+    expected, level, smear, windows = window_by_window(record.time, record.samples, count)
+    assert max(entry_error(getattr(found, name), value) for name, value in expected.items()) < 1e-9
+    assert_allclose([found.mean_displacement, found.mean_smear], [level, smear], rtol=1e-8)
+    assert found.windows == windows
+
+
+@pytest.mark.parametrize("count", [4, 37])
+@pytest.mark.parametrize("unevenness", [0, 0.2])
+def test_gaps_nans_and_uneven_stamps(count, unevenness):
+    rng = np.random.default_rng(0)
+    time = np.delete(np.arange(900) + rng.uniform(-unevenness, unevenness, 900), [100, 101, 300, 310]) / 8
+    samples = rng.normal(size=(len(time), 2)).cumsum(0) + time[:, None]
+    samples[500, 1] = np.nan
+    assert_matches_fits(cp.Record(time, samples), count)
+
+
+def test_keck(data):
+    record = cp.read_record(data / "keck_tip_tilt.csv", dt=1e-3)
+    assert_matches_fits(record, 50)
+    shifted = cp.Record(record.time + 1.7e9, record.samples + 1e6 + 1e3 * record.time[:, None])
+    plain, found = (cp.pointing_metrics(one, [0.003, 0.05, 2]) for one in (record, shifted))
+    assert max(entry_error(found.smear, plain.smear).max(), entry_error(found.jitter, plain.jitter).max()) < 1e-6
+
+
+def test_k2(data):
+    assert_matches_fits(cp.read_record(data / "k2_centroids.csv", columns=["X-centroid", "Y-centroid"]), 6)
+
+
+def test_frames():
+    time = np.arange(25.0)
+    table = cp.Record(time, 2 * time + np.resize([1, -2, 1], 25), outputs=["x"]).frames(3)
+    assert_allclose(
+        table[["start", "displacement", "smear", "jitter"]], [[t, 2 * t + 2, 6, 2**0.5] for t in range(0, 24, 3)]
+    )
+
+
+def test_short_records():
+    record = cp.Record(np.arange(100), np.random.default_rng(0).normal(size=100))
+    with pytest.raises(cp.PointingError, match="too short"):
+        cp.pointing_metrics(record, 101)
+    with pytest.warns(cp.PointingWarning, match="independent windows"):
+        cp.pointing_metrics(record, 40)
+
+
+def test_time_response_is_a_record():
+    response = ct.forced_response(
+        cp.examples.mimo(), np.arange(500) * 0.01, np.random.default_rng(0).normal(size=(2, 500))
+    )
+    expected = cp.pointing_metrics(cp.Record(response.t, response.y.T), 0.1)
+    assert_allclose(cp.pointing_metrics(response, 0.1).jitter, expected.jitter)
+
+
+@pytest.mark.parametrize(
+    ("time", "samples", "message"),
+    [
+        ([0, 1, 1], [1, 2, 3], "repeats"),
+        ([0, 1, 2], [[1, 2, 3]], "transposing"),
+        ([0, 1, 2], [1, np.inf, 3], "infinite"),
+    ],
+)
+def test_refusals(time, samples, message):
+    with pytest.raises(cp.PointingError, match=message):
+        cp.Record(time, samples)
+
+
+def test_simulation_matches_prediction():
+    """The 20,000 s hold 14,000 decay times of the slowest mode, so a variance scatters by about 1 %."""
+    sys, noise = cp.examples.mimo(), [[2, 1], [1, 1]]
+    found, expected = (
+        cp.pointing_metrics(cp.simulate(sys, 20_000, 0.005, noise=noise, rng=0), 0.3),
+        cp.pointing_metrics(sys, 0.3, noise=noise),
+    )
+    assert max(entry_error(getattr(found, metric), getattr(expected, metric)) for metric in METRICS) < 0.04
+
+
+def test_simulation_is_stationary_exact_and_seeded():
+    sys = ct.ss(np.diag([-1e-6, -1e4]), np.diag([2e-6, 2e4]) ** 0.5, np.eye(2), 0)
+    first = np.array([cp.simulate(sys, 3, 1, rng=seed).samples[0] for seed in range(400)])
+    assert_allclose(first.var(0), 1, atol=0.25)
+    assert (cp.simulate(sys, 3, 1, rng=0).samples[0] == first[0]).all()
+    with pytest.raises(cp.PointingError, match="no stationary state"):
+        cp.simulate(ct.tf(1, [1, 0]), 10, 1)

@@ -1,0 +1,88 @@
+import joblib
+import numpy as np
+import pandas as pd
+import pytest
+from distributed import Client, LocalCluster
+from numpy.testing import assert_allclose
+
+import controlpointing as cp
+
+lag = cp.examples.first_order
+GRID = {"a": [-1, -2, 3], "b": [1, 2]}
+
+
+def test_grid_with_unstable_cases():
+    table = cp.sweep(lag, GRID, [0.1, 1]).to_pandas()
+    assert list(table) == ["a", "b", *cp.pointing_metrics(lag(), 1).to_pandas(), "error"]
+    assert_allclose(table["accuracy"], np.where(table["a"] < 0, -(table["b"] ** 2) / 2 / table["a"], np.nan))
+    assert table["error"].notna().tolist() == [False] * 8 + [True] * 4
+    assert "3 rad/s" in table["error"].iloc[-1]
+
+
+def test_monte_carlo_statistics():
+    result = cp.sweep(lag, pd.DataFrame({"b": np.arange(1, 101)}, index=np.arange(100)[::-1]), 1, noise=2)
+    assert_allclose(result.percentiles([50, 95])["accuracy"], [50**2, 95**2])
+    assert result.worst("RPE")["b"].tolist() == [100]
+    with pytest.warns(cp.PointingWarning, match="leaves out 2 of 6"):
+        cp.sweep(lag, GRID, 1).worst()
+
+
+def test_values_reach_build_as_they_were_given():
+    seen, cases = [], {"n": [1, 2.5], "model": [lag(), None], "gains": [(1, 2)]}
+    cp.sweep(lambda **case: seen.append(case) or lag(), cases, 1).to_pandas()
+    assert [type(case["n"]) for case in seen] == [int, int, float, float]
+    assert seen[0]["model"] is cases["model"][0]
+    assert seen[1]["model"] is None
+
+
+@pytest.mark.parametrize("n_jobs", [1, 2])
+def test_a_bug_is_raised_with_its_case(n_jobs):
+    with pytest.raises(ZeroDivisionError, match="gain=0"):
+        cp.sweep(lambda gain: lag(-1 / gain), {"gain": [1, 0]}, 1, n_jobs=n_jobs)
+
+
+def test_workers_give_the_same_table_and_pass_on_warnings():
+    tables = []
+    for n_jobs in (1, 2):
+        with pytest.warns(cp.PointingWarning, match="1 case.*a=0.*integrator"):
+            tables.append(cp.sweep(lambda a: lag(a), {"a": np.linspace(-5, 1, 25)}, [1, 2], n_jobs=n_jobs).to_pandas())
+    pd.testing.assert_frame_equal(*tables, check_exact=True)
+
+
+def test_dask_cluster():
+    options = {"n_workers": 1, "threads_per_worker": 2, "host": "127.0.0.1", "dashboard_address": None}
+    with LocalCluster(**options) as cluster, Client(cluster) as client, joblib.parallel_config(backend="dask"):
+        table = cp.sweep(lambda a, b: cp.examples.first_order(a, b), GRID, 1).to_pandas()
+        assert client.run(lambda dask_worker: dask_worker.state.executed_count).popitem()[1] > 0
+    pd.testing.assert_frame_equal(table, cp.sweep(lag, GRID, 1).to_pandas())
+
+
+def test_interrupt_keeps_finished_cases():
+    def build(b):
+        if b == 4:
+            raise KeyboardInterrupt
+        return lag(b=b)
+
+    with pytest.warns(cp.PointingWarning, match="3 of 9"):
+        result = cp.sweep(build, {"b": range(1, 10)}, 1)
+    assert not result.complete
+    assert_allclose(result.to_pandas()["accuracy"], [0.5, 2, 4.5])
+
+
+def test_progress(capsys):
+    cp.sweep(lag, GRID, 1, progress=True)
+    assert "6/6" in capsys.readouterr().err
+
+
+@pytest.mark.parametrize(
+    ("build", "cases", "message"),
+    [
+        (lag(), GRID, "function"),
+        (lag, {"a": -1}, "sequence"),
+        (lag, {"a": []}, "no cases"),
+        (lag, {"jitter": [1]}, "cannot be named"),
+    ],
+)
+def test_refusals(build, cases, message):
+    with pytest.raises(cp.PointingError, match=message):
+        cp.sweep(build, cases, 1)

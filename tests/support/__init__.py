@@ -1,0 +1,1 @@
+"""Independent references and random models for the tests."""
