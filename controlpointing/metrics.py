@@ -50,10 +50,10 @@ class PointingMetrics(Tabular):
         self.__setstate__((motion, frozen(asked.reshape(-1)), asked.ndim == 0, {}))
 
     def __getstate__(self) -> tuple:
-        return tuple(getattr(self, name) for name in self.__slots__)
+        return tuple(getattr(self, name) for name in PointingMetrics.__slots__)
 
     def __setstate__(self, state: tuple) -> None:
-        for name, value in zip(self.__slots__, state, strict=True):
+        for name, value in zip(PointingMetrics.__slots__, state, strict=True):
             object.__setattr__(self, name, value)
 
     def __setattr__(self, name: str, value: object = None) -> NoReturn:

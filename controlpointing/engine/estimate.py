@@ -13,9 +13,9 @@ class Estimate(NamedTuple):
     value: np.ndarray
     error: np.ndarray
 
-    def against(self, other: "Estimate") -> "Estimate":
-        """Add to the error whatever a second computation disagrees by."""
-        return Estimate(self.value, self.error + abs(other.value - self.value))
+    def against(self, other: "Estimate", part: float = 1) -> "Estimate":
+        """Add to the error a part of whatever a second computation disagrees by."""
+        return Estimate(self.value, self.error + part * abs(other.value - self.value))
 
 
 def variances(covariance: np.ndarray) -> np.ndarray:
@@ -34,9 +34,8 @@ def relative_error(error: np.ndarray, covariance: np.ndarray) -> np.ndarray:
     The rows and columns of unbounded variances do not count; any other entry that is not a number counts as inf.
     """
     sigma = np.sqrt(abs(variances(covariance)))
-    scale = sigma[..., :, None] * sigma[..., None, :]
     with np.errstate(all="ignore"):
-        ratio = np.where(error == 0, 0, error / scale)
+        ratio = np.where(error == 0, 0, error / (sigma[..., :, None] * sigma[..., None, :]))
     if not np.isfinite(ratio).all():
         unbounded = np.isinf(sigma)
         ratio = np.where(unbounded[..., :, None] | unbounded[..., None, :], 0, np.where(np.isnan(ratio), np.inf, ratio))

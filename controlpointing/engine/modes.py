@@ -36,7 +36,7 @@ class Modes(NamedTuple):
         return upper._replace(c=upper.c * twice, c_step=upper.c_step * twice, c_error=upper.c_error * twice)
 
     def uncorrected(self) -> "Modes":
-        """The modes before correction. A result's change between the two is a sharp measure of its error."""
+        """The modes before correction. A result's change between the two is a measure of its error."""
         return self._replace(poles=self.poles - self.pole_step, b=self.b - self.b_step, c=self.c - self.c_step)
 
     def worst_case(self) -> "Modes":
@@ -105,7 +105,8 @@ class Basis:
         sane = size < 0.5
         mixing = np.where(apart | (together & sane), 0, size)
         b_step, c_step = self.b_rounding - self._times_b(X), c @ X + self.c_rounding
-        b_error, c_error = mixing @ abs(b) + abs(self.b_rounding) / 2, abs(c) @ mixing
+        # The correction of b has rounding of its own, whose signs cancel the more, the more modes there are.
+        b_error, c_error = mixing @ abs(b) + abs(self.b_rounding) * (4 / (8 + poles.shape[-1])), abs(c) @ mixing
         corrected = poles + np.where(sane.diagonal(0, -2, -1), E.diagonal(0, -2, -1), 0)
         return Modes(corrected, b + b_step, (c + c_step).mT, corrected - poles, b_step, c_step.mT, b_error, c_error.mT)
 

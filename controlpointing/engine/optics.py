@@ -31,8 +31,7 @@ def _smear_closed_form(a: np.ndarray, q: np.ndarray) -> np.ndarray:
 def smear_transfer(a: np.ndarray, q: np.ndarray) -> np.ndarray:
     """The integral of cos(a t) exp(-(q t)**2) over 0 < t < 1, for flat arrays."""
     if not a.any():
-        q = np.maximum(q, 1e-100)
-        return special.erf(q) / q * (np.sqrt(np.pi) / 2)
+        return np.divide(special.erf(q) * (np.sqrt(np.pi) / 2), q, out=np.ones(len(q)), where=q > 1e-9)
     small = (abs(a) < _SMALL) & (q < _SMALL)
     if not small.any():
         return _smear_closed_form(a, q)

@@ -60,7 +60,9 @@ class ModeShares:
         panels, outputs = empty_panels(edges, system.poles), len(system.D)
         step = max(64 * STRIP // NODES // max(len(self.modes.poles) * outputs**2, len(windows) * len(exposure)), 1)
         shares = np.zeros((len(windows) * len(exposure), len(self.present) * outputs**2))
-        H = system.response(panels.omega.ravel(), by_entry=False).value.reshape(*panels.omega.shape, *system.D.shape)
+        H = system.response(panels.omega.ravel(), by_entry=False, solve=not system.large).value.reshape(
+            *panels.omega.shape, *system.D.shape
+        )
         for start in range(0, len(H), step):
             some = panels.pick(strip := slice(start, start + step))
             weights = np.stack([node_weights(some, windows, T, system.dt) for T in exposure], 1)

@@ -1,7 +1,7 @@
 """A linear system under white noise: the quickest route whose error estimate is good enough."""
 
-from collections.abc import Callable, Sequence
-from functools import cached_property
+from collections.abc import Callable, Iterator, Sequence
+from functools import cached_property, partial
 
 import numpy as np
 
@@ -16,7 +16,9 @@ from .rough import rough_modes
 
 #: The estimated error at which a route is accepted. The estimate adds up every term's worst case, so it overstates
 #: the error of a large system most, and there the next route is also the dearest.
-_TOLERANCE, _LARGE_TOLERANCE, _LARGE = 1e-9, 3e-8, 100
+_TOLERANCE, _LARGE_TOLERANCE, _LARGE = 1e-9, 1e-8, 100
+#: The part of a Newton step taken to be left after it. Against arbitrary precision it is usually far less.
+_LEFT_OVER = 0.03
 #: The spectrum is integrated to this multiple of the fastest rate; what lies beyond is its inverse, at most.
 _REACH = 1e13
 
@@ -35,7 +37,7 @@ class LinearSystem:
     def __init__(self, stacks: list[Part], D: np.ndarray, dt: float | None = None) -> None:
         if dt:
             stacks = [Part(A - np.eye(A.shape[-1]), B, C) for A, B, C in stacks]
-        self.D, self.dt = D, dt
+        self.D, self.dt, self._sampled = D, dt, dict[tuple[bytes, bool], list[quadrature.Panels]]()
         self.large = sum(stack.B.shape[0] * stack.B.shape[1] for stack in stacks) > _LARGE
         self.tolerance = _LARGE_TOLERANCE if self.large else _TOLERANCE
         self._stacks, self._small_parts = stacks, all(stack.A.shape[1] <= _LARGE for stack in stacks)
@@ -125,11 +127,11 @@ class LinearSystem:
         return self._from_modes("regrouped", lambda system: modal_sums(system, windows, exposure, by_input))
 
     def _from_modes(self, kind: str, compute: Callable[[Expansion], Estimate]) -> Estimate:
-        """A result from the plain or the regrouped modes, in error by as much as their correction changed it."""
+        """A result from the plain or the regrouped modes, in error by a part of what their correction changed."""
 
         def corrected(parts: StableParts) -> Estimate:
             modes = getattr(parts, kind)
-            return compute(parts.expansion(modes)).against(compute(parts.expansion(modes.uncorrected())))
+            return compute(parts.expansion(modes)).against(compute(parts.expansion(modes.uncorrected())), _LEFT_OVER)
 
         return self._with_twin(corrected)
 
@@ -139,8 +141,12 @@ class LinearSystem:
         return found if self.parts.twin is None else found.against(compute(self.parts.twin))
 
     def _by_quadrature(self, windows: Sequence[Window], exposure: np.ndarray, by_input: bool) -> Estimate:
-        spectrum = self._spectrum(self.bands(slowest_rate(windows, exposure), 1 / exposure.min()), by_input)
-        return quadrature.integrate(spectrum, windows, exposure, self.dt)
+        edges = self.bands(slowest_rate(windows, exposure), 1 / exposure.min())
+        for spectrum in self._spectra(edges, by_input):
+            found = self._marked(quadrature.integrate(spectrum, windows, exposure, self.dt), windows, by_input)
+            if self._shortfall(found).max() <= self.tolerance:
+                break
+        return found
 
     def accumulate(
         self, windows: Sequence[Window], exposure: float, omega: np.ndarray, by_input: bool = False
@@ -148,9 +154,14 @@ class LinearSystem:
         """The windows' values gathered up to each frequency, ``[window, omega, source, output, output]``."""
         with np.errstate(all="ignore"):
             slowest = slowest_rate(windows, np.array([exposure]))
-            spectrum = self._spectrum(self.bands(slowest, max(1 / exposure, omega.max() / _REACH), omega), by_input)
-            found = quadrature.accumulate(spectrum, windows, exposure, omega, self.dt)
-        return self._marked(found, windows, by_input, band_limited=True)
+            for spectrum in self._spectra(
+                self.bands(slowest, max(1 / exposure, omega.max() / _REACH), omega), by_input
+            ):
+                found = quadrature.accumulate(spectrum, windows, exposure, omega, self.dt)
+                found = self._marked(found, windows, by_input, band_limited=True)
+                if self._shortfall(found).max() <= self.tolerance:
+                    break
+        return found
 
     def bands(self, slowest: float, fastest: float, breaks: Sequence[float] | np.ndarray = ()) -> np.ndarray:
         """Edges that span the spectrum, for weights that change between the rates `slowest` and `fastest`."""
@@ -159,22 +170,33 @@ class LinearSystem:
         bottom = min(rates.min(initial=slowest) / 8, breaks[breaks > 0].min(initial=top))
         return np.unique(np.minimum(np.append(quadrature.octaves(bottom, top), breaks), top))
 
-    def _spectrum(self, edges: np.ndarray, by_input: bool) -> list[quadrature.Panels]:
+    def _spectra(self, edges: np.ndarray, by_input: bool) -> Iterator[list[quadrature.Panels]]:
+        """The sampled density. A large system offers it first from its modes alone, which often do for an integral."""
         smooth_above = np.inf if self.dt else 16 * abs(self.poles).max(initial=0)
-        return quadrature.resolve(lambda omega: self.density(omega, by_input), edges, self.poles, smooth_above)
+        for solve in (False, True) if self.large else (True,):
+            key, density = (edges.tobytes(), solve), partial(self._density, by_input, solve)
+            spectrum = (not by_input and self._sampled.get(key)) or quadrature.resolve(
+                density, edges, self.poles, smooth_above
+            )
+            if not by_input:
+                # Quantiles and searches come back for the same bands many times.
+                self._sampled = {other: kept for other, kept in self._sampled.items() if other[0] == key[0]} | {
+                    key: spectrum
+                }
+            yield spectrum
 
     def variable(self, omega: np.ndarray) -> np.ndarray:
         """The variable of the transfer function at each frequency: s, or z - 1."""
         return np.expm1(1j * omega * self.dt) if self.dt else 1j * omega
 
-    def density(self, omega: np.ndarray, by_input: bool = False) -> Estimate:
+    def _density(self, by_input: bool, solve: bool, omega: np.ndarray) -> Estimate:
         """The one-sided density per rad/s, ``[omega, source, output, output]``."""
-        H = self.response(omega, by_input and not self.large)
+        H = self.response(omega, by_input and not self.large, solve)
         value, error = outer(H, H, by_input)
         scale = (self.dt or 1) / np.pi
         return Estimate(value * scale, error * scale)
 
-    def response(self, omega: np.ndarray, by_entry: bool = True) -> Estimate:
+    def response(self, omega: np.ndarray, by_entry: bool = True, solve: bool = True) -> Estimate:
         """The frequency response, ``[omega, output, input]``: from the modes, and by solving where they cancel.
 
         Each entry has to be right in its own digits or, without `by_entry`, in those of its row.
@@ -191,7 +213,7 @@ class LinearSystem:
             if self.large and len(poor) > len(s) / 4:
                 best = self._from_modes("regrouped", lambda system: system.response(s))
                 poor = np.flatnonzero(shortfall(best).max((1, 2)) > self.tolerance)
-            if len(poor):
+            if solve and len(poor):
                 solved = self._with_twin(lambda parts: parts.solved_response(s[poor]))
                 if self.parts.whole:
                     whole = self.parts.whole.solved_response(s[poor])

@@ -151,6 +151,9 @@ class Spectrum(Motion):
     def _density(self, omega: np.ndarray) -> Estimate:
         root = self._root(omega) / np.sqrt(2 * np.pi)
         signals = Estimate(root, 8 * EPS * abs(root))
+        if self.density.ndim == 3:
+            # Coherent axes can cancel, down to the rounding of their coherence. Empty sources carry that error along.
+            signals = Estimate(np.dstack([root, 0 * root]), np.dstack([signals.error, np.sqrt(8 * EPS) * abs(root)]))
         for transfer in self._transfers:
             signals = transfer.apply(omega, signals)
         return outer(signals, signals, by_input=False)

@@ -1,5 +1,6 @@
 """What all the figures share."""
 
+import re
 from collections.abc import Sequence
 from math import ceil
 
@@ -68,7 +69,14 @@ def finish(axes: Sequence[Axes], ax: AxesLike, legend: bool = True) -> ct.Contro
     entries = {label: handle for one in axes for handle, label in zip(*one.get_legend_handles_labels(), strict=True)}
     figure, key = axes[0].figure, None
     if legend and entries and ax is None:
-        fitting = max(int(figure.bbox.width / figure.dpi / (0.6 + 0.06 * max(map(len, entries)))), 1)
+        fitting = max(
+            int(
+                figure.bbox.width
+                / figure.dpi
+                / (0.6 + 0.06 * max(len(re.sub(r"\\[A-Za-z]+|[$_]", "", label)) for label in entries))
+            ),
+            1,
+        )
         key = figure.legend(
             entries.values(), entries, loc="outside lower center", ncols=fitting, frameon=False, fontsize="small"
         )

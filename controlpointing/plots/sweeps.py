@@ -4,9 +4,9 @@ from collections.abc import Sequence
 
 import control as ct
 import numpy as np
-from matplotlib import colormaps, ticker
+from matplotlib import colormaps
 from matplotlib.axes import Axes
-from matplotlib.colors import BoundaryNorm
+from matplotlib.ticker import FuncFormatter
 from matplotlib.tri import Triangulation
 
 from ..errors import PointingError
@@ -45,22 +45,20 @@ def plot_trends(points: Points, parameter: str, label: str, ax: AxesLike) -> ct.
 
 
 def _fill(ax: Axes, x: np.ndarray, y: np.ndarray, value: np.ndarray, label: str) -> None:
-    """Triangles are chosen as the axes show them, and those that touch a refused case stay blank."""
-    shown = [np.log(each) if _scale(each) == "log" else each for each in (x, y)]
+    """Interpolate as the axes show the cases. Triangles that touch a refused case stay blank."""
+    shown, good = ax.transScale.transform(np.column_stack([x, y])), np.isfinite(value)
     try:
-        triangles = Triangulation(*((each - each.min()) / np.ptp(each) for each in shown)).triangles
+        triangles = Triangulation(*((shown - shown.min(0)) / np.ptp(shown, axis=0)).T).triangles
     except (RuntimeError, ValueError):
         raise PointingError("The cases lie on one line, so they have no contours. Use kind='line'.") from None
-    good = np.isfinite(value)
-    if not len(triangles := triangles[good[triangles].all(1)]):
-        return
-    low, high = value[good].min(), value[good].max()
-    locator = ticker.LogLocator(subs=(1, 2, 5) if high < 1e4 * low else (1,), numticks=99)
-    levels = np.array((locator if 0 < 30 * low < high else ticker.MaxNLocator(12)).tick_values(low, high))
-    levels = levels[max(np.searchsorted(levels, low) - 1, 0) : np.searchsorted(levels, high, "right") + 1]
-    norm = BoundaryNorm(levels, 256)
-    filled = ax.tricontourf(Triangulation(x, y, triangles), np.where(good, value, high), levels, norm=norm)
-    ax.figure.colorbar(filled, ax=ax, label=label, format="%.3g")
+    if len(triangles := triangles[good[triangles].all(1)]):
+        log = 0 < 10 * value[good].min() < value[good].max()
+        heights, mesh = np.where(good, value, value[good].max()), Triangulation(shown[:, 0], shown[:, 1], triangles)
+        filled = ax.tricontourf(
+            mesh, np.log10(heights) if log else heights, 14, transform=ax.transLimits + ax.transAxes
+        )
+        ax.figure.colorbar(filled, ax=ax, label=label, format=FuncFormatter(lambda z, _: f"{10**z if log else z:.3g}"))
+    ax.set(xlim=(x.min(), x.max()), ylim=(y.min(), y.max()))
 
 
 def plot_contours(points: Points, parameters: Sequence[str], label: str, ax: AxesLike) -> ct.ControlPlot:
@@ -71,7 +69,7 @@ def plot_contours(points: Points, parameters: Sequence[str], label: str, ax: Axe
         one.set_title(plain(output))
         _fill(one, x.astype(float), y.astype(float), value, label)
         if (refused := ~np.isfinite(value)).any():
-            one.plot(x[refused], y[refused], **_REFUSED)
+            one.plot(x[refused], y[refused], clip_on=False, **_REFUSED)
         if not refused.all():
             best = value.argmin()
             one.plot(x[best], y[best], "*", color="w", markeredgecolor="k", markersize=12, label="least", clip_on=False)

@@ -73,7 +73,9 @@ class Tuning(Tabular):
             for each in (self.start, self.parameters)
         )
         title = "Tuned from {} to {}".format(*map(described, rounded)).replace("'", "")
-        return Table(title, self.to_pandas().to_dict("list"), self.message)
+        return Table(
+            title, self.to_pandas().astype({"exposure": object}).fillna({"exposure": ""}).to_dict("list"), self.message
+        )
 
     def plot(self, *, ax: Axes | None = None) -> ct.ControlPlot:
         """Draw each requirement's value over its limit, before and after."""

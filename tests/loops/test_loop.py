@@ -10,6 +10,11 @@ import controlpointing as cp
 RIGID, PD, s = ct.tf(1, [1, 0, 0]), cp.pd_controller(1, 2, 0.05), 0.3 + 0.8j
 
 
+def response(sys):
+    """By one solve: python-control's own evaluation does not balance, and loses digits on the satellite."""
+    return sys.C @ np.linalg.solve(s * np.eye(sys.nstates) - sys.A, sys.B) + sys.D
+
+
 def test_paths_and_sensitivities():
     blocks = (
         cp.examples.satellite_plant(),
@@ -19,15 +24,17 @@ def test_paths_and_sensitivities():
     )
     optics = np.array([[1, 0.5, 0], [0, 0, 2]])
     loop = cp.PointingLoop(*blocks[:2], actuator=blocks[2], sensor=blocks[3], optics=optics)
-    (P, K, a, F), eye = (block(s) for block in blocks), np.eye(3)
+    (P, K, a, F), eye = (response(block) for block in blocks), np.eye(3)
     S = np.linalg.inv(eye + a * P @ K @ F)
     for at, expected in {"output": S, "torque": S @ P, "sensor": S - eye, "reference": a * S @ P @ K}.items():
-        assert_allclose(loop.path(at)(s), optics @ expected, atol=1e-12)
-    assert_allclose(loop.sensitivity()(s), S, atol=1e-12)
-    assert_allclose(loop.sensitivity("input")(s), np.linalg.inv(eye + a * K @ F @ P), atol=1e-12)
+        assert_allclose(response(loop.path(at)), optics @ expected, atol=1e-12)
+    assert_allclose(response(loop.sensitivity()), S, atol=1e-12)
+    assert_allclose(response(loop.sensitivity("input")), np.linalg.inv(eye + a * K @ F @ P), atol=1e-12)
     motion = loop.driven_by(torque=[1, 2, 3], sensor=cp.gyro_drift(2, 3))
     assert motion.input_labels[2:5] == ["torque[2]", "sensor_arw[0]", "sensor_rrw[0]"]
-    assert_allclose(motion(s), optics @ np.hstack([S @ P * [1, 2, 3], np.kron(S - eye, [2 / s, 3 / s**2])]), atol=1e-11)
+    assert_allclose(
+        response(motion), optics @ np.hstack([S @ P * [1, 2, 3], np.kron(S - eye, [2 / s, 3 / s**2])]), atol=1e-11
+    )
 
 
 def test_components():

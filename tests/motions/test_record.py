@@ -9,19 +9,17 @@ from ..support.exact import METRICS, entry_error
 
 
 def window_by_window(time, samples, count):
-    """Every metric from `numpy.polyfit` on each window."""
-    dt, rows = np.median(np.diff(time)), []
-    for start in range(len(time) - count + 1):
-        t, x = time[start : start + count] - time[start], samples[start : start + count]
-        if np.diff(t).max() <= 1.5 * dt and not np.isnan(x).any():
-            t = (t - t.mean()) / (count * dt)
-            line, parabola = (np.vander(t, order + 1) @ np.polyfit(t, x, order) for order in (1, 2))
-            squares = [y.T @ y / count for y in (x - line, x - x.mean(0), parabola - line)]
-            rows.append((x.mean(0), np.polyfit(t, x, 1)[0], *squares))
-    level, smear, jitter, smitter, smile = map(np.array, zip(*rows, strict=True))
-    found = {"displacement": np.cov(level.T, bias=True), "smear": np.cov(smear.T, bias=True)}
-    found |= {"jitter": jitter.mean(0), "smitter": smitter.mean(0), "smile": smile.mean(0)}
-    return found | {"accuracy": found["displacement"] + found["smitter"]}, level.mean(0), smear.mean(0), len(rows)
+    """Every metric from a least-squares polynomial through each window."""
+    dt, index = np.median(np.diff(time)), np.arange(len(time) - count + 1)[:, None] + np.arange(count)
+    index = index[(np.diff(time[index]).max(1) <= 1.5 * dt) & np.isfinite(samples[index]).all((1, 2))]
+    t, x = time[index] - time[index[:, :1]], samples[index]
+    powers = ((t - t.mean(1, keepdims=True)) / (count * dt))[:, :, None] ** np.arange(3)
+    slopes, curves = np.linalg.pinv(powers[:, :, :2]) @ x, np.linalg.pinv(powers) @ x
+    level, smear, line = x.mean(1), slopes[:, 1], powers[:, :, :2] @ slopes
+    parts = {"jitter": x - line, "smitter": x - level[:, None], "smile": powers @ curves - line}
+    found = {name: (y.mT @ y).mean(0) / count for name, y in parts.items()}
+    found |= {"displacement": np.cov(level.T, bias=True), "smear": np.cov(smear.T, bias=True)}
+    return found | {"accuracy": found["displacement"] + found["smitter"]}, level.mean(0), smear.mean(0), len(index)
 
 
 def assert_matches_fits(record, count):
