@@ -96,13 +96,15 @@ class LinearSystem:
                 routes.insert(0, self._by_quick_modes)
         with np.errstate(all="ignore"):
             best = self._marked(routes[0](windows, exposure, by_input), windows, by_input)
+            shortfall = self._shortfall(best)
             for route in routes[1:]:
-                poor = np.flatnonzero(self._shortfall(best) > self.tolerance)
-                if not len(poor):
+                if not len(poor := np.flatnonzero(shortfall > self.tolerance)):
                     break
-                best.value[:, poor], best.error[:, poor] = self._marked(
-                    route(windows, exposure[poor], by_input), windows, by_input
-                )
+                found = self._marked(route(windows, exposure[poor], by_input), windows, by_input)
+                # An estimate near 1 says only that the value is useless, so it cannot be compared.
+                better = ((own := self._shortfall(found)) <= shortfall[poor]) | (shortfall[poor] > 1e-3)
+                best.value[:, poor[better]], best.error[:, poor[better]] = (field[:, better] for field in found)
+                shortfall[poor[better]] = own[better]
         return best
 
     def _shortfall(self, found: Estimate) -> np.ndarray:
