@@ -175,13 +175,10 @@ class PointingMetrics(Tabular):
         diagonals, outputs = {name: variances(share) for name, share in shares.items()}, self.output_labels
         if len(self._asked) > 1:
             return plot_curves(self.exposure, diagonals, outputs, "exposure [s]", log, ax)
+        [T] = np.ravel(self.exposure)
         if len(outputs) in (2, 3):
-            drawn = plot_ellipses({name: share[0] for name, share in shares.items()}, outputs, ax)
-        else:
-            drawn = plot_bars({name: values[0] for name, values in diagonals.items()}, outputs, log, ax)
-        if ax is None:
-            drawn.figure.suptitle(f"exposure {np.ravel(self.exposure)[0]:g} s")
-        return drawn
+            return plot_ellipses({name: share[0] for name, share in shares.items()}, outputs, T, ax)
+        return plot_bars({name: values[0] for name, values in diagonals.items()}, outputs, T, log, ax)
 
     def _shaped(self, values: np.ndarray) -> np.ndarray:
         return frozen(values)[0] if self._scalar else frozen(values).view()

@@ -112,7 +112,7 @@ class Basis:
 
 
 class _PairedBasis(Basis):
-    """The same for a stack of one, from LAPACK's conjugate pairs, which let most of the work be done in real numbers."""
+    """The same for a stack of one. LAPACK's conjugate pairs let most of the work be done in real numbers."""
 
     def __init__(self, stack: Part, V: np.ndarray, poles: np.ndarray) -> None:
         self.part, self.poles, self.coupling, order = stack, poles, None, poles.size

@@ -34,4 +34,4 @@ def rough_modes(stacks: list[Part], outputs: int, inputs: int) -> Modes | None:
     """The modes of a continuous system, one for each conjugate pair; None unless it is clearly stable."""
     lists, errors = zip(*map(_bounded_modes, stacks), strict=True)
     modes = join(list(lists), outputs, inputs)
-    return modes if clearly_stable(modes.poles, np.concatenate(errors), abs(modes.poles).max(), False) else None
+    return modes if clearly_stable(modes.poles, np.concatenate(errors), float(abs(modes.poles).max()), False) else None

@@ -5,9 +5,13 @@ every pole. `control.stability_margins` goes through polynomials, which fail at 
 """
 
 from collections.abc import Callable
+from functools import cache
 
 import numpy as np
 
+from ..engine.estimate import Estimate
+from ..engine.expansion import Expansion
+from ..engine.modes import Modes, diagonalise, join
 from ..engine.parts import Part, continuous_poles, decay
 from ..engine.resolvent import Resolvent
 from ..errors import caution
@@ -64,13 +68,25 @@ def _peak(f: Response, omega: np.ndarray, values: np.ndarray) -> float:
     return float(found.max(initial=values.max()))
 
 
-def _one_loop(part: Part, direct: float, poles: np.ndarray, dt: float | None) -> dict[str, float]:
-    solve = Resolvent(part, bool(dt)) if part.A.size else None
+def _evaluator(part: Part, modes: Modes, direct: float, dt: float | None) -> Response:
+    """The loop gain: from the modes, and by solving where they cancel in S or in 1 - S."""
+    expansion = Expansion(modes, np.zeros((1, 1)), Estimate(*np.zeros((2, 0, 1, 1))))
+    solver = cache(lambda: Resolvent(part, bool(dt)))
 
     def loop_gain(omega: np.ndarray) -> np.ndarray:
-        dynamic = solve(np.expm1(1j * omega * dt) if dt else 1j * omega).value[:, 0, 0] if solve else 0j * omega
+        s = np.expm1(1j * omega * dt) if dt else 1j * omega
+        dynamic, error = (field[:, 0, 0] for field in expansion.response(s))
+        poor = ~(error <= 1e-7 * np.minimum(abs(direct + dynamic), abs(1 - direct - dynamic)))
+        if poor.any():
+            dynamic[poor] = solver()(s[poor]).value[:, 0, 0]
         return (1 - direct - dynamic) / (direct + dynamic)
 
+    return loop_gain
+
+
+def _one_loop(part: Part, direct: float, poles: np.ndarray, dt: float | None) -> dict[str, float]:
+    modes = diagonalise(part.pick(None), bool(dt))[0].halved().worst_case() if part.A.size else join([], 1, 1)
+    loop_gain = _evaluator(part, modes, direct, dt)
     broken = np.linalg.eigvals(part.A - part.B @ part.C / (direct or 1))
     omega = frequency_grid(continuous_poles(np.append(poles, broken), dt), dt)
     L = loop_gain(omega)

@@ -39,7 +39,9 @@ def plot_curves(
     return finish(axes, ax)
 
 
-def plot_ellipses(shares: dict[str, np.ndarray], outputs: Sequence[str], ax: AxesLike) -> ct.ControlPlot:
+def plot_ellipses(
+    shares: dict[str, np.ndarray], outputs: Sequence[str], exposure: float, ax: AxesLike
+) -> ct.ControlPlot:
     """A panel for each pair of outputs, with the one-sigma ellipse of each covariance."""
     pairs = list(combinations(range(len(outputs)), 2))
     axes, angle = panels(len(pairs), ax, size=(4.4, 4.2)), np.linspace(0, 2 * np.pi, 241)
@@ -51,12 +53,18 @@ def plot_ellipses(shares: dict[str, np.ndarray], outputs: Sequence[str], ax: Axe
             outline = directions * np.sqrt(np.maximum(spread, 0)) @ [np.cos(angle), np.sin(angle)]
             one.plot(*outline, label=_LABELS[name], **METRIC_STYLES[name])
         _note_unbounded(one, [name for name in shares if name not in drawn])
-        one.set(xlabel=plain(outputs[pair[0]]), ylabel=plain(outputs[pair[1]]), title=r"$1\sigma$ ellipses")
+        one.set(
+            xlabel=plain(outputs[pair[0]]),
+            ylabel=plain(outputs[pair[1]]),
+            title=rf"$1\sigma$ ellipses, exposure {exposure:g} s",
+        )
         one.set_aspect("equal", adjustable="datalim")
     return finish(axes, ax)
 
 
-def plot_bars(shares: dict[str, np.ndarray], outputs: Sequence[str], log: bool, ax: AxesLike) -> ct.ControlPlot:
+def plot_bars(
+    shares: dict[str, np.ndarray], outputs: Sequence[str], exposure: float, log: bool, ax: AxesLike
+) -> ct.ControlPlot:
     """A group of bars for each output, from each metric's variances."""
     [one], place = panels(1, ax), np.arange(len(outputs))
     for k, (name, values) in enumerate(shares.items()):
@@ -64,5 +72,5 @@ def plot_bars(shares: dict[str, np.ndarray], outputs: Sequence[str], log: bool, 
         one.bar(centres, heights, 0.15, label=_LABELS[name], color=METRIC_STYLES[name]["color"], log=log)
     _note_unbounded(one, [name for name, values in shares.items() if np.isinf(values).any()])
     one.set_xticks(place, [plain(output) for output in outputs], rotation=45 * (len(outputs) > 6))
-    one.set(ylabel="variance")
+    one.set(ylabel="variance", title=f"exposure {exposure:g} s")
     return finish([one], ax)

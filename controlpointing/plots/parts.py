@@ -36,7 +36,7 @@ def plot_ranked(
         place, height = np.arange(len(labels)), 0.8 / len(rows)
         for k, (metric, row) in enumerate(zip(fractions, rows, strict=True)):
             bars = one.barh(place - 0.4 + (k + 0.5) * height, row, height, color=_colour(metric), label=metric)
-            one.bar_label(bars, [f"{share:.3g}" if abs(share) >= 0.005 else "" for share in row], padding=2, fontsize=7)
+            one.bar_label(bars, [f"{share:.1f}" if abs(share) >= 0.05 else "" for share in row], padding=2, fontsize=7)
         one.margins(x=0.1)
         if missing := [metric for metric, row in zip(fractions, rows, strict=True) if np.isnan(row).all()]:
             note(one, "unbounded or zero: " + ", ".join(missing))

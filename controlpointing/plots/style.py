@@ -73,7 +73,7 @@ def finish(axes: Sequence[Axes], ax: AxesLike, legend: bool = True) -> ct.Contro
             int(
                 figure.bbox.width
                 / figure.dpi
-                / (0.6 + 0.06 * max(len(re.sub(r"\\[A-Za-z]+|[$_]", "", label)) for label in entries))
+                / (0.4 + 0.06 * max(len(re.sub(r"\\[A-Za-z]+|[$_]", "", label)) for label in entries))
             ),
             1,
         )

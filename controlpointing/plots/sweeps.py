@@ -6,7 +6,7 @@ import control as ct
 import numpy as np
 from matplotlib import colormaps
 from matplotlib.axes import Axes
-from matplotlib.ticker import FuncFormatter
+from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 from matplotlib.tri import Triangulation
 
 from ..errors import PointingError
@@ -22,6 +22,15 @@ def _scale(values: np.ndarray) -> str:
     if values.dtype.kind not in "iuf" or len(values := np.unique(values[np.isfinite(values)])) < 3 or values[0] <= 0:
         return "linear"
     return "log" if values[-1] >= 10 * values[0] and np.ptp(np.diff(values)) > 1e-6 * values[-1] else "linear"
+
+
+def _finish(axes: list[Axes], ax: AxesLike) -> ct.ControlPlot:
+    """On a short logarithmic axis, matplotlib's own labels run into one another."""
+    for axis in (each for one in axes for each in (one.xaxis, one.yaxis)):
+        low, high = axis.get_view_interval()
+        if axis.get_scale() == "log" and high < 200 * low:
+            axis.set(major_locator=LogLocator(subs=(1, 2, 5)), major_formatter="{x:g}", minor_formatter=NullFormatter())
+    return finish(axes, ax)
 
 
 def plot_trends(points: Points, parameter: str, label: str, ax: AxesLike) -> ct.ControlPlot:
@@ -41,7 +50,7 @@ def plot_trends(points: Points, parameter: str, label: str, ax: AxesLike) -> ct.
         one.set(xlabel=plain(parameter), ylabel=label, title=plain(output), yscale=_scale(value))
         if numeric:
             one.set_xscale(_scale(x))
-    return finish(axes, ax)
+    return _finish(axes, ax)
 
 
 def _fill(ax: Axes, x: np.ndarray, y: np.ndarray, value: np.ndarray, label: str) -> None:
@@ -73,7 +82,7 @@ def plot_contours(points: Points, parameters: Sequence[str], label: str, ax: Axe
         if not refused.all():
             best = value.argmin()
             one.plot(x[best], y[best], "*", color="w", markeredgecolor="k", markersize=12, label="least", clip_on=False)
-    return finish(axes, ax)
+    return _finish(axes, ax)
 
 
 def plot_histograms(values: dict[str, np.ndarray], label: str, ax: AxesLike) -> ct.ControlPlot:
@@ -91,4 +100,4 @@ def plot_histograms(values: dict[str, np.ndarray], label: str, ax: AxesLike) -> 
         if len(good) < len(every):
             note(one, f"{len(every) - len(good)} refused or unbounded")
         one.set(xlabel=label, ylabel="cases", title=plain(output))
-    return finish(axes, ax)
+    return _finish(axes, ax)

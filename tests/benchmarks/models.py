@@ -70,6 +70,7 @@ def large_models():
 
 
 def import_time():
-    script = "from time import perf_counter as t; a = t(); import control; b = t(); import controlpointing; print((t() - b) / (b - a))"
+    script = "from time import time as t; a = t(); import control; b = t(); import controlpointing; "
+    script += "print((t() - b) / (b - a))"
     extra = min(float(subprocess.check_output([sys.executable, "-c", script])) for _ in range(3))
     yield Figure("import: time added, over that of import control", extra, most=0.1)

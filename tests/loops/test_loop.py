@@ -73,7 +73,7 @@ def test_blocks_are_left_alone():
     plant = cp.examples.satellite_plant()
     before = plant.A.copy(), plant.name, plant.input_labels
     cp.PointingLoop(plant, PD).driven_by(output=1).A[:] = 0
-    assert (plant.A == before[0]).all()
+    assert (before[0] == plant.A).all()
     assert (plant.name, plant.input_labels) == before[1:]
 
 

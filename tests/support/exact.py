@@ -1,4 +1,4 @@
-"""The metrics in arbitrary precision, by Lyapunov's equation and a matrix exponential. It shares no code with the package."""
+"""The metrics in arbitrary precision, by Lyapunov's equation and a matrix exponential, with no code of the package."""
 
 import control as ct
 import numpy as np
