@@ -15,10 +15,12 @@ MOST_ENTRIES = 25_000_000
 
 
 def numbers(value: Any, name: str, *, kind: type = float, finite: bool = True, copy: bool = True) -> np.ndarray:
-    """An array of finite numbers, real unless `kind` is complex. Masked entries count as NaN."""
+    """An array of finite numbers, real unless `kind` is complex. Masked entries and pandas' NA count as NaN."""
     try:
         if isinstance(value, np.ma.MaskedArray):
             value = np.ma.filled(value.astype(np.result_type(value, float)), np.nan)
+        elif hasattr(value, "isna") and np.any(value.isna()):
+            value = value.to_numpy(kind, na_value=np.nan)
         array = np.asarray(value.toarray() if sparse.issparse(value) else value)
         if value is None or array.dtype.kind not in "biufcO":
             raise TypeError

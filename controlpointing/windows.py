@@ -243,7 +243,7 @@ class Metric(NamedTuple):
         if not self.name.startswith("smear"):
             return 1.0
         rise = 12 / (1 - (dt / exposure) ** 2) if dt else 12.0
-        return rise if self.name == "smear" else rise / exposure**2
+        return rise if self.name == "smear" else rise / exposure / exposure
 
 
 _WINDOWS = {

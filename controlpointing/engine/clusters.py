@@ -19,6 +19,8 @@ from .parts import Part, block_triangular, decay, schur_by_blocks
 _CLOSE, _WIDEST = 0.1, 0.25
 #: Eigenvectors whose cosine is within this of one count as parallel.
 _PARALLEL = 1e-2
+#: The terms of a ring grow as 2**size, so a larger cluster, such as a long delay, is left to linear solves.
+_LARGEST = 32
 
 
 def close_pairs(poles: np.ndarray, discrete: bool) -> np.ndarray:
@@ -33,7 +35,7 @@ def _find_clusters(poles: np.ndarray, vectors: np.ndarray, discrete: bool) -> li
     parallel = (close & ~(abs(vectors.conj().T @ vectors) < 1 - _PARALLEL)).any(1)
     label = connected_components(close & parallel & parallel[:, None], directed=False)[1]
     groups = [np.flatnonzero(label == one) for one in np.flatnonzero(np.bincount(label) > 1)]
-    return [group for group in groups if _spread(poles[group], discrete) < _WIDEST]
+    return [group for group in groups if len(group) <= _LARGEST and _spread(poles[group], discrete) < _WIDEST]
 
 
 def _spread(poles: np.ndarray, discrete: bool) -> float:

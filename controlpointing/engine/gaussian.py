@@ -1,7 +1,7 @@
 """Quantiles of the length of a Gaussian vector, or of a mixture of them."""
 
 from collections.abc import Callable
-from functools import partial
+from functools import cache, partial
 
 import numpy as np
 from scipy import optimize, special
@@ -58,11 +58,17 @@ def length_quantile(covariances: np.ndarray, weights: np.ndarray, probability: f
     chance = (
         _offset(spread[0], mean @ axes[0] / scale, outside) if distance else partial(_centred, spread, weights, outside)
     )
-    target, ends = 1 - probability if outside else probability, (-100, np.log(distance / scale + len(mean) + 40))
+    target = 1 - probability if outside else probability
 
+    @cache
     def excess(logarithm: float) -> float:
-        return chance(np.exp(logarithm)) - target
+        """It rises with the radius, and is far straighter than the chance itself."""
+        return np.log(max(chance(np.exp(logarithm)), 1e-300) / target) * (-1 if outside else 1)
 
-    if excess(ends[0]) * excess(ends[1]) > 0:
-        return 0.0
-    return float(scale * np.exp(optimize.brentq(excess, *ends, xtol=1e-14)))
+    start = np.log(weights @ spread.sum(1) + (distance / scale) ** 2) / 2
+    step = 0.7 if excess(start) < 0 else -0.7
+    while excess(start + step) * excess(start) > 0:
+        if start < -100:
+            return 0.0
+        start, step = start + step, 1.5 * step
+    return float(scale * np.exp(optimize.brentq(excess, start, start + step, xtol=1e-13)))

@@ -39,7 +39,7 @@ class ModeShares:
     Attributes
     ----------
     poles : ndarray
-        In rad/s: zero for the integrators, and infinite for the feedthrough.
+        In rad/s: zero for the integrators, and infinite for whole-sample delays and the feedthrough.
     states : ndarray
         How many states each term has; for the integrators, the most in series.
     """
@@ -49,6 +49,7 @@ class ModeShares:
         self.modes, centres, states = system.parts.stable.clustered
         self.groups = _membership(centres)
         poles = continuous_poles(centres[self.groups.indices[self.groups.indptr[:-1]]], system.dt)
+        poles[poles.real * (system.dt or 0) < -30] = -np.inf
         self.present = np.array([len(self.drift) > 0, *np.ones(len(poles), bool), system.D.any()])
         self.poles = np.concatenate([[0], poles, [-np.inf]])[self.present]
         self.states = np.concatenate([[len(self.drift)], self.groups @ states, [0]]).round().astype(int)[self.present]

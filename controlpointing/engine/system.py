@@ -42,7 +42,7 @@ class LinearSystem:
         self.tolerance = _LARGE_TOLERANCE if self.large else _TOLERANCE
         self._stacks, self._small_parts = stacks, all(stack.A.shape[1] <= _LARGE for stack in stacks)
         with np.errstate(all="ignore"):
-            self._rough = rough_modes(stacks, *D.shape) if stacks and self._small_parts and not dt else None
+            self._rough = rough_modes(stacks, *D.shape) if stacks and not (self.large or dt) else None
         # Without rough modes the poles need a closer look, which may refuse the system.
         self.doubts = [] if self._rough else self.parts.doubts
         self.drift = Estimate(*np.zeros((2, 0, *D.shape))) if self._rough else self.parts.stable.drift
@@ -96,7 +96,8 @@ class LinearSystem:
                 routes.insert(0, self._by_quick_modes)
         with np.errstate(all="ignore"):
             best = self._marked(routes[0](windows, exposure, by_input), windows, by_input)
-            shortfall = self._shortfall(best)
+            # The quick route takes every error at its worst, and so overstates their sum over many modes most of all.
+            shortfall = self._shortfall(best) / (10 if self.large and routes[0] == self._by_quick_modes else 1)
             for route in routes[1:]:
                 if not len(poor := np.flatnonzero(shortfall > self.tolerance)):
                     break

@@ -35,6 +35,8 @@ class MotionOTF:
     ) -> None:
         self._blurs, self.fx, self.fy, self.exposure, self.part, self._axes = blurs, fx, fy, exposure, part, axes
         x, y = fx.ravel(), fy.ravel()
+        if max(x.max(initial=0), -x.min(initial=0), y.max(initial=0), -y.min(initial=0)) > 1e100:
+            raise PointingError("A spatial frequency is over 1e100. Give the motion in other units.")
         values = np.array([blur.otf(x, y) for blur in blurs]) if len(blurs) > 1 else blurs[0].otf(x, y)
         self.otf = frozen(values.reshape(np.shape(exposure) + fx.shape))[()]
 

@@ -7,7 +7,7 @@ from ..checks import choice, numbers
 from ..engine.estimate import variances
 from ..errors import PointingError, caution, listed
 from ..metrics import PointingMetrics
-from ..motions import Record, Total
+from ..motions import Record, Total, as_motion
 from ..windows import metric_named
 from .blur import Blur, Mixture, Product, Recorded, planar
 
@@ -21,6 +21,7 @@ def as_result(metrics: object) -> PointingMetrics:
     """A result, or the total of a budget."""
     if not isinstance(result := getattr(metrics, "total", metrics), PointingMetrics):
         raise PointingError(f"metrics cannot be a {type(metrics).__name__}. Pass the result of pointing_metrics.")
+    as_motion(result)  # It refuses a budget's cross term.
     return result
 
 

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from ..checks import default_labels, numbers
 from ..errors import PointingError
-from ..motions import ModalModel
+from ..motions import ModalModel, Motion
 from ..motions.models import Model, as_model
 
 
@@ -26,8 +26,22 @@ def gain(D: np.ndarray) -> Model:
     return Model(np.zeros((0, 0)), np.zeros((0, m)), np.zeros((p, 0)), D, None, *names)
 
 
+def _refuse_lookalikes(block: object, name: str) -> None:
+    if isinstance(block, Motion):
+        raise PointingError(
+            f"The {name} cannot be a {type(block).__name__}. Pass a system or a gain; a spectrum or tones go through "
+            "the loop as in spectrum.through(loop.path('torque'))."
+        )
+    pair = isinstance(block, tuple) and len(block) == 2 and all(isinstance(row, list) and len(row) > 1 for row in block)
+    if pair and isinstance(block, tuple) and block[1][0] == 1 and block[0][-1] == block[1][-1] != 0:
+        raise PointingError(
+            f"The {name} looks like the (num, den) of control.pade. Pass control.tf(num, den), or a gain as an array."
+        )
+
+
 def as_block(block: object, name: str, flat_is_row: bool = False) -> Model:
     """A system, a modal model or a gain as arrays of our own. A flat sequence of gains is a diagonal."""
+    _refuse_lookalikes(block, name)
     if isinstance(block, ModalModel):
         block = block.to_statespace()
     if isinstance(block, ct.InputOutputSystem) or not (np.isscalar(block) or hasattr(block, "__len__")):

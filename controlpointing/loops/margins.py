@@ -95,6 +95,8 @@ def _one_loop(part: Part, direct: float, poles: np.ndarray, dt: float | None) ->
     real = _crossings(lambda w: loop_gain(w).imag, omega, np.where(usable, L.imag, np.nan))
     real = np.concatenate([real, [0, np.pi / dt] if dt else [0]])
     at_unity, at_real = np.split(loop_gain(np.append(unity, real)), [len(unity)])
+    if not dt and direct:
+        real, at_real = np.append(real, np.inf), np.append(at_real, 1 / direct - 1)
     phase = np.append(np.degrees(abs(np.angle(-at_unity))), np.inf)
     negative = (abs(np.angle(-at_real)) < 1e-3) & (abs(np.log(abs(at_real))) < np.log(_WIDEST))
     factor = np.append(1 / abs(at_real[negative]), np.inf)

@@ -66,8 +66,9 @@ class Motion:
         exposure, windows = self._fitted(exposure), list(dict.fromkeys(metric.window for metric in metrics))
         value, error = weigh([self._on_grid(window) for window in windows], exposure)
         gains = np.empty((len(metrics), len(exposure)))
-        for row, metric in zip(gains, metrics, strict=True):
-            row[:] = metric.gain(exposure, self.dt)
+        with np.errstate(over="ignore"):
+            for row, metric in zip(gains, metrics, strict=True):
+                row[:] = metric.gain(exposure, self.dt)
         gains, index = gains.reshape(gains.shape + (1,) * (value.ndim - 2)), [windows.index(m.window) for m in metrics]
         return Estimate(value[index] * gains, error[index] * gains)
 
@@ -91,6 +92,10 @@ class Motion:
     def _mean(self, metric: Metric, exposure: np.ndarray) -> np.ndarray:
         """The mean that the metric's covariance is taken about, ``[exposure, output]``."""
         return np.zeros((len(exposure), len(self.output_labels)))
+
+    def _steady_square(self, metric: Metric, exposure: np.ndarray) -> np.ndarray:
+        """What the means add to the variance to make the mean square, ``[exposure, output]``."""
+        return self._mean(metric, exposure) ** 2
 
     def _window_count(self, exposure: np.ndarray) -> np.ndarray | None:
         """How many windows a measured motion averages."""

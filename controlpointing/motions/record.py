@@ -17,7 +17,7 @@ from ..windows import ACCURACY, DISPLACEMENT, FROWN, JITTER, SMEAR, SMILE, SMITT
 from .base import Motion, as_motion
 from .instants import Profile
 from .models import signal_names
-from .timeline import Timeline
+from .timeline import Timeline, in_seconds
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -36,7 +36,8 @@ class Record(Motion):
     Parameters
     ----------
     time : array_like, shape (n,)
-        Rising times in seconds. A step over 1.5 times the median is a gap. Uneven samples keep their true times.
+        Rising times in seconds, or dates, which become seconds from the first.
+        A step over 1.5 times the median is a gap. Uneven samples are fitted at their true times.
     samples : array_like, shape (n,) or (n, p)
         The motion. A NaN on any axis is a gap on all of them.
     outputs : sequence of str, optional
@@ -47,7 +48,7 @@ class Record(Motion):
     time : ndarray, shape (n,)
     samples : ndarray, shape (n, p)
     dt : float
-        The median step.
+        The median step; or the mean, where the two plainly differ, as they do for coarsely rounded times.
 
     Examples
     --------
@@ -61,7 +62,7 @@ class Record(Motion):
     dt: float
 
     def __init__(self, time: ArrayLike, samples: ArrayLike, *, outputs: Sequence[str] | None = None) -> None:
-        self.time = frozen(numbers(time, "time (in seconds)"))
+        self.time = frozen(numbers(in_seconds(time), "time (in seconds)"))
         values = numbers(samples, "samples", finite=False, copy=False)
         if self.time.ndim != 1 or values.ndim not in (1, 2) or len(values) != len(self.time) or not values.size:
             raise PointingError(
@@ -115,7 +116,9 @@ class Record(Motion):
         if exposure is None:
             return plot_samples(self.time, self._x, self._timeline.runs, self.output_labels, ax)
         count = self._count(positive(exposure, "exposure"))
-        first = self._timeline.window_at(None if start is None else float(numbers(start, "start")), count)
+        if start is not None and numbers(start, "start").ndim:
+            raise PointingError("start must be a single time. Make one plot for each.")
+        first = self._timeline.window_at(start, count)
         mean, smear, line, residual = (part[:, 0] for part in self._split(np.array([first]), count))
         return plot_exposure(self.time[first : first + count], mean, smear, line, residual, self.output_labels, ax)
 
@@ -126,8 +129,9 @@ class Record(Motion):
         fitted, longest = super()._fitted(exposure), self._exposure_range()[1]
         if fitted.max() > longest:
             raise PointingError(
-                f"The record is too short for an exposure of {exposure.max():g} s: its longest run with no gap lasts "
-                f"{longest:g} s. Use a shorter exposure or a longer record."
+                f"The record is too short for an exposure of {exposure.max():g} s: the longest of its "
+                f"{len(self._timeline.runs)} run(s) with no gap lasts {longest:g} s. "
+                "Use a shorter exposure or a longer record."
             )
         return fitted
 
@@ -199,6 +203,11 @@ class Record(Motion):
             caution(
                 f"The record holds only {independent:.2g} independent windows of {exposure.max():g} s, so its "
                 "metrics are rough estimates. Use a longer record or a shorter exposure."
+            )
+        if self._timeline.stray(count) > 1 + 0.05 * count:
+            caution(
+                f"The record's sample rate changes, so windows of {count} samples differ in length. "
+                "Split the record where its rate changes, or resample it."
             )
         value = np.array([[self._value(window, T) for T in exposure] for window in windows])
         error = 64 * EPS * abs(value)

@@ -44,7 +44,7 @@ def simulate(
     <Record of y[0], y[1]: 6000 samples of 0.01 s in 1 run(s)>
     """
     dt = positive(dt, "dt")
-    count, motion = round(positive(duration, "duration") / dt), as_system(sys, noise, "simulate")
+    count, motion = round(min(positive(duration, "duration") / dt, 1e18)), as_system(sys, noise, "simulate")
     system = motion.system
     if reasons := motion._why_unbounded():
         raise PointingError(" ".join(["The system has no stationary state to simulate.", *reasons]))

@@ -116,7 +116,7 @@ class Spectrum(Motion):
 
         Parameters
         ----------
-        sys : StateSpace, TransferFunction, ModalModel or FrequencyResponseData
+        sys : StateSpace, TransferFunction, ModalModel, FrequencyResponseData or gain
             With an input for each axis; a SISO system repeats on every axis. It is evaluated wherever the integral
             needs it, not just at the table's points. A discrete system makes the motion a sampled one.
         """
@@ -186,7 +186,10 @@ class Spectrum(Motion):
 
     def _why_unbounded(self) -> list[str]:
         reasons = explain_integrators(self.output_labels, self._drifts)
-        return reasons and [*reasons, "Or begin the spectrum above 0 Hz."]
+        chain = ["If another system in the chain cancels the drift, multiply the two first."] * (
+            len(self._transfers) > 1
+        )
+        return reasons and [*reasons, "Or begin the spectrum above 0 Hz.", *chain]
 
 
 def _checked_density(density: ArrayLike, count: int) -> np.ndarray:

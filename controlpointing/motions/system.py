@@ -60,6 +60,9 @@ class SystemMotion(Motion):
         reasons = explain_integrators(self.output_labels, self.system.integrators[:, inputs].max(1))
         if reasons and self.system.parts.twin:
             reasons.append("The integrators are poles at the origin to within rounding.")
+            reasons += [
+                "If they are slow poles of a transfer function, convert it to state space before sampling."
+            ] * bool(self.dt)
         if (white := self.system.white[:, inputs].any(1)).any():
             reasons.append(
                 f"White noise passes by feedthrough (D) straight to {listed(np.array(self.output_labels)[white])}, "

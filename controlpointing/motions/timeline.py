@@ -1,11 +1,22 @@
 """The time stamps of a record: its step, its gaps, and where windows fit."""
 
+from typing import Any
+
 import numpy as np
 
 from ..engine.sliding import spread_over
 from ..errors import PointingError
 
 _GAP = 1.5
+
+
+def in_seconds(time: Any) -> Any:
+    """NumPy's or pandas' dates as seconds from the first, and their durations as seconds. Anything else as it is."""
+    kind = getattr(getattr(time, "dtype", None), "kind", None)
+    if kind not in ("M", "m") or not np.size(time):
+        return time
+    stamps = np.asarray(getattr(time, "values", time))
+    return (stamps - stamps.flat[0] if kind == "M" else stamps) / np.timedelta64(1, "s")
 
 
 class Timeline:
@@ -38,6 +49,8 @@ class Timeline:
         self.uneven_time = None if even else time
         if even:
             self.dt = _mean_step(time, _runs(joined, np.ones(len(time), bool)), rounding)
+        else:
+            self.dt = _typical_step(steps[joined], self.dt)
         self.runs = _runs(joined & ~missing[1:] & ~missing[:-1], ~missing)
 
     def elapsed(self, index: np.ndarray) -> np.ndarray:
@@ -50,6 +63,13 @@ class Timeline:
         """How many samples lie in some window of `count`."""
         lengths = np.ptp(self.runs, axis=1)
         return int(lengths[lengths >= count].sum())
+
+    def stray(self, count: int) -> float:
+        """How far the true lengths of windows stray from `count` steps: the RMS, in steps."""
+        if self.uneven_time is None:
+            return 0.0
+        starts = spread_over(self.runs, count, count)[0]
+        return float(np.sqrt(np.mean(((self.time[starts + count - 1] - self.time[starts]) / self.dt - count + 1) ** 2)))
 
     def window_at(self, start: float | None, count: int) -> int:
         """The first sample of the window that begins at a time, or of the first window."""
@@ -78,6 +98,12 @@ class Timeline:
 def _runs(joined: np.ndarray, present: np.ndarray) -> np.ndarray:
     first, last = np.append(True, ~joined) & present, np.append(~joined, True) & present
     return np.column_stack([np.flatnonzero(first), np.flatnonzero(last) + 1])
+
+
+def _typical_step(steps: np.ndarray, median: float) -> float:
+    """The median, unless it is plainly biased: a 300 Hz clock stamped in milliseconds has a median of 3 ms."""
+    mean = float(steps.mean())
+    return mean if abs(mean - median) > max(1e-3 * median, 6 * steps.std() / np.sqrt(len(steps))) else median
 
 
 def _mean_step(time: np.ndarray, runs: np.ndarray, rounding: float) -> float:

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 from ..checks import default_labels
 from ..engine.estimate import Estimate
 from ..errors import PointingError, caution, listed
-from ..windows import Metric
+from ..windows import ACCURACY, SMITTER, Metric, metric_named
 from .base import Motion, as_motion
 from .instants import Profile
 
@@ -52,6 +52,18 @@ class Total(Motion):
 
     def _mean(self, metric: Metric, exposure: np.ndarray) -> np.ndarray:
         return np.sum([motion._mean(metric, exposure) for motion in self.sources.values()], 0)
+
+    def _steady_square(self, metric: Metric, exposure: np.ndarray) -> np.ndarray:
+        """A source's accuracy and smitter hold the square of its own drift, but drifts add before they are squared."""
+        square, smear = super()._steady_square(metric, exposure), metric_named("smear")
+        if metric.window not in (ACCURACY, SMITTER):
+            return square
+        drifts = np.array([motion._mean(smear, exposure) for motion in self._leaves()])
+        gain = np.reshape(smear.gain(self._fitted(exposure), self.dt), (-1, 1))
+        return square + (drifts.sum(0) ** 2 - (drifts**2).sum(0)) / gain
+
+    def _leaves(self) -> list[Motion]:
+        return [leaf for one in self.sources.values() for leaf in (one._leaves() if isinstance(one, Total) else [one])]
 
     def _lines(self, metric: Metric, exposure: np.ndarray) -> np.ndarray:
         return np.concatenate([motion._lines(metric, exposure) for motion in self.sources.values()])

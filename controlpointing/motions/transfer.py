@@ -1,6 +1,7 @@
 """What a spectrum or a set of tones passes through: a model, or a measured frequency response."""
 
 from collections.abc import Callable
+from numbers import Real
 from typing import NamedTuple
 
 import control as ct
@@ -63,6 +64,11 @@ class _Measured:
 
 def as_transfer(sys: object, axes: list[str], band: np.ndarray, dt: float | None) -> Transfer:
     """Check that `sys` can take a motion with these `axes` and sample period, whose power lies within `band`."""
+    if isinstance(sys, Real | np.ndarray | list):
+        D = numbers(sys, "The gain")
+        if D.ndim > 2 or not D.size:
+            raise PointingError(f"The gain has shape {D.shape}. Give a number, one for each axis, or a matrix.")
+        sys = ct.ss([], [], [], np.diag(D) if D.ndim == 1 else np.atleast_2d(D))
     if isinstance(sys, ct.FrequencyResponseData):
         data, outputs = _Measured(sys), signal_names(sys.output_labels, sys.noutputs, "y")
         none = np.zeros((sys.noutputs, sys.ninputs), int)

@@ -88,10 +88,8 @@ def plot_modes(
             shown = abs(share) > 1e-3 * np.nan_to_num(abs(share)).max(initial=0)
             one.vlines(x[shown], 0, share[shown], color=_colour(metric), linewidth=1, alpha=0.5)
             one.plot(x[shown], share[shown], marker, color=_colour(metric), markersize=5, label=metric)
-        for place, word in zip(x[x != frequency], frequency[x != frequency], strict=True):
-            one.annotate(
-                "feedthrough" if word else "integrators", (place, 0), rotation=90, fontsize="small", ha="right"
-            )
+        for place, word in set(zip(x[x != frequency], frequency[x != frequency], strict=True)):
+            one.annotate("instant" if word else "integrators", (place, 0), rotation=90, fontsize="small", ha="right")
         if missing := [metric for metric, values in fractions.items() if np.isnan(values[k, :, i]).all()]:
             note(one, "unbounded or zero: " + ", ".join(missing))
         one.set(xscale="log", xlabel="frequency of the mode [rad/s]", ylabel="% of the variance")

@@ -92,8 +92,13 @@ def plot_histograms(values: dict[str, np.ndarray], label: str, ax: AxesLike) -> 
         good = every[np.isfinite(every)]
         if len(good):
             count, scale = int(np.clip(np.sqrt(len(good)), 8, 50)), _scale(good)
-            bins = list(np.geomspace(good.min(), good.max(), count)) if scale == "log" else count
-            one.hist(good, bins, color="#9CC3DE")
+            pad = 1e-6 * good.max() or 1
+            bins = (
+                np.geomspace(good.min(), good.max(), count)
+                if scale == "log"
+                else np.linspace(good.min() - pad, good.max() + pad, count)
+            )
+            one.hist(good, list(bins), color="#9CC3DE")
             for percent, name, dash in ((50, "median", "-"), (95, "95th percentile", "--"), (100, "worst", ":")):
                 one.axvline(np.percentile(good, percent, method="inverted_cdf"), color="k", linestyle=dash, label=name)
             one.set_xscale(scale)

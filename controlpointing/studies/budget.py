@@ -158,6 +158,9 @@ def _itemised(total: PointingMetrics, motions: dict[str, Motion]) -> dict[str, P
     return sources
 
 
+as_motion.register(_CrossTerm, _CrossTerm._refuse)
+
+
 @as_motion.register
 def _from_budget(budget: Budget, noise: ArrayLike | None = None) -> Motion:
     return as_motion(budget.total, noise)

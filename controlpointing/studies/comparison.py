@@ -155,4 +155,10 @@ def compare_loops(loops: Mapping[str, PointingLoop], exposure: ArrayLike, **dist
             raise type(fault)(f"Design {name!r}: {fault}") from None
         for message in messages:
             caution(f"Design {name!r}: {message}")
+    if len({result._motion.dt for result in metrics.values()}) > 1:
+        caution(
+            "The designs differ in sample period, so the same noise is not the same disturbance: a sampled one takes "
+            "it as the covariance of each sample. Compare continuous equivalents, or call pointing_metrics on each "
+            "sampled design with noise=W/dt."
+        )
     return Comparison(dict(loops), metrics, disturbances)

@@ -7,20 +7,19 @@ from numpy.typing import ArrayLike
 from scipy.ndimage import maximum_filter1d
 
 from ..errors import PointingError, caution, gathered_cautions
-from ..motions import Motion, as_motion
+from ..motions import as_motion
 from .requirements import AnyRequirement, MTFRequirement, Outputs, Requirement
 
 #: The value over the limit at some exposures, ``[exposure, row]``.
 Ratios = Callable[[np.ndarray], np.ndarray]
 
-_PER_DECADE, _PRECISION, _MOST_POINTS = 24, 1e-11, 50_000
+_PER_DECADE, _PRECISION, _MOST_POINTS = 24, 1e-11, 20_000
 #: Uneven, so that no ripple can keep in step with the points.
 _SPLITS = np.array([0.2113, 0.4472, 0.7321])
 
 
-def _stretches(motion: Motion) -> Iterator[np.ndarray]:
+def _stretches(rates: np.ndarray, shortest: float, longest: float) -> Iterator[np.ndarray]:
     """Overlapping grids of exposures: dense around the motion's time scales, and sparse far beyond them."""
-    (shortest, longest), rates = motion._exposure_range(), motion._rates()
     scales = 1 / np.concatenate([abs(rates[rates != 0]), -rates.real[rates.real < 0]])
     scales = np.concatenate([scales, [limit for limit in (shortest, longest) if 0 < limit < np.inf]])
     low, high = np.log10([scales.min(), scales.max()] if len(scales) else [1, 1]) + [-2, 2]
@@ -125,12 +124,12 @@ def longest_exposure(
     def ratios(exposure: np.ndarray) -> np.ndarray:
         return requirement._judge(requirement._values(moving, exposure).value)[2]
 
-    with gathered_cautions():
-        first = next(_stretches(moving))[0]
-        found = next(
-            (T for grid in _stretches(moving) if (T := _first_crossing(ratios, grid, moving.dt)) < np.inf), np.inf
-        )
     shortest, longest = moving._exposure_range()
+    longest = max(longest - (separation or 0), shortest)
+    grids = list(_stretches(moving._rates(), shortest, longest))
+    with gathered_cautions():
+        first, crossings = grids[0][0], (_first_crossing(ratios, grid, moving.dt) for grid in grids)
+        found = next((T for T in crossings if np.inf > T), np.inf)
     if found < np.inf:
         ratios(np.array([found]))  # Only the warnings at the answer concern the user.
     elif longest < np.inf:

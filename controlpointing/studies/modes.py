@@ -25,7 +25,8 @@ class ModeContributions(Ranking):
     ----------
     total : PointingMetrics
     frequency : ndarray
-        Natural frequencies in rad/s. Integrators are one part at zero, and feedthrough is one at infinity.
+        Natural frequencies in rad/s. Integrators are one part at zero, and feedthrough is one at infinity, as
+        are delays of whole samples.
     damping : ndarray
         Damping ratios; 1 for a real pole.
     states : ndarray
@@ -53,8 +54,8 @@ class ModeContributions(Ranking):
             shares += abs(shares) * np.where(size > 0, gap / size, 0)[:, :, None]
         if (worst := relative_error(abs(gap) + EPS * size, total).max()) > ERROR_LIMIT:
             caution(
-                f"The modes cancel one another so closely that their shares are uncertain by {worst:.0e} of the total. "
-                "Use cumulative_variance to see which frequencies matter."
+                f"The modes cancel one another so closely that their shares are uncertain by {min(worst, 1):.0e} of "
+                "the total. Use cumulative_variance to see which frequencies matter."
             )
         return np.where(np.isfinite(total)[:, :, None], shares, self._unbounded(metrics, total))
 

@@ -1,6 +1,6 @@
 """Named parameters of any size as one vector of about unit scale."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import Any
 
 import numpy as np
@@ -50,9 +50,11 @@ class Parameters:
             for (name, one), piece in zip(self.start.items(), pieces, strict=True)
         }
 
-    def runaways(self, x: np.ndarray) -> list[str]:
-        """The parameters that have gone a long way towards zero or infinity."""
-        return list(dict.fromkeys(np.array(self.names)[abs(x) > np.log(_WIDEST) * 2 / 3]))
+    def runaways(self, x: np.ndarray, still_falling: Callable[[np.ndarray, np.ndarray], bool]) -> list[str]:
+        """The parameters that have gone a long way towards zero or infinity, with nothing there to stop them."""
+        edge, steps = np.log(_WIDEST), np.diag(np.sign(x))
+        far = (abs(x) > edge * 2 / 3) & (abs(np.where(x < 0, *self.box.T)) >= edge)
+        return list(dict.fromkeys(self.names[i] for i in np.flatnonzero(far) if still_falling(x, steps[i])))
 
 
 def _range(name: str, start: np.ndarray, bound: Any) -> np.ndarray:

@@ -40,6 +40,8 @@ class Ranking(Breakdown):
         columns["% of jitter"] = np.array([f"{100 * share:.1f}" for share in shares])
         listed = np.arange(len(shares)) % count < _LISTED
         note = f"The first {_LISTED} of {count}; to_pandas() has them all." * (count > _LISTED)
+        if self.total.mean_displacement.any() or self.total.mean_smear.any():
+            note += " A record's mean displacement and mean smear are not shown here: print the total or the source."
         return Table(f"{self._title}, ranked by jitter", {name: rows[listed] for name, rows in columns.items()}, note)
 
 

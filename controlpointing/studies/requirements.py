@@ -91,7 +91,9 @@ class Requirement(_Limit):
     def __post_init__(self) -> None:
         metric_named(self.metric, self.separation)
         confidence = None if self.confidence is None else fraction(self.confidence, "confidence")
-        self._settle(self.exposure, limit=positive(self.limit, "limit"), confidence=confidence)
+        self._settle(
+            self.exposure, limit=positive(self.limit, "limit"), confidence=confidence, radial=bool(self.radial)
+        )
 
     def _name(self) -> str:
         apart = f" {self.separation:g} s apart" if self.separation else ""
@@ -108,7 +110,7 @@ class Requirement(_Limit):
         if self.confidence:
             columns = [result._bounds(metric, group, self.confidence, centred=False) for group in groups]
         else:
-            square = variances(result._covariance(metric)) + motion._mean(metric, result._asked) ** 2
+            square = np.maximum(variances(result._covariance(metric)) + motion._steady_square(metric, result._asked), 0)
             columns = [np.sqrt(square[:, group].sum(1)) for group in groups]
         rows = [", ".join(motion.output_labels[axis] for axis in group) for group in groups]
         return Values(np.ravel(result.exposure), rows, np.transpose(columns))

@@ -48,6 +48,10 @@ class Search:
     def rank(self, x: np.ndarray) -> tuple[float, float]:
         return trial.rank if (trial := self.trial(x)) else (np.inf, np.inf)
 
+    def still_falling(self, x: np.ndarray, step: np.ndarray) -> bool:
+        """Whether one more step would do no harm."""
+        return bool((np.array(self.rank(x + step)) <= np.array(self.rank(x)) + 1e-6).all())
+
     def run(self) -> np.ndarray | None:
         """Scatter points, descend from the origin and from the best of them, then polish. None if no point works."""
         origin = np.zeros(len(self.box))

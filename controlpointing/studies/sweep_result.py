@@ -43,14 +43,15 @@ class Sweep(Tabular):
         False if the sweep was interrupted.
     """
 
-    def __init__(self, cases: "pd.DataFrame", outcomes: dict[int, Outcome], is_grid: bool) -> None:
+    def __init__(
+        self, cases: "pd.DataFrame", outcomes: dict[int, Outcome], exposure: np.ndarray, is_grid: bool
+    ) -> None:
         ordered = dict(sorted(outcomes.items()))
         self.cases, self.complete = cases.iloc[list(ordered)].infer_objects(), len(ordered) == len(cases)
         self.errors = {number: one.error for number, one in ordered.items() if one.error}
         self.warnings = {number: one.warning for number, one in ordered.items() if one.warning}
         # A refused case takes the rows of a good one, so that the table stays regular.
-        good = next((one for one in ordered.values() if not one.error), None)
-        exposure, outputs = good[:2] if good else (next(iter(ordered.values())).exposure, [""])
+        outputs = next((one.outputs for one in ordered.values() if not one.error), [""])
         blank = np.full((len(BASIC), len(exposure), len(outputs)), np.nan)
         self._outcomes = [Outcome(exposure, outputs, blank, *one[3:]) if one.error else one for one in ordered.values()]
         self._exposure, self._is_grid = exposure, is_grid
@@ -106,7 +107,7 @@ class Sweep(Tabular):
         Refused cases are left out, with a warning.
         """
         name, table = _column(metric), self._successes()
-        return table.loc[table.groupby(["exposure", "output"], sort=False)[name].idxmax()]
+        return self.to_pandas().loc[table.groupby(["exposure", "output"], sort=False)[name].idxmax()]
 
     def _table(self) -> Table:
         table = self.to_pandas().drop(columns=["smear_rate", "smitter"])
@@ -159,7 +160,7 @@ class Sweep(Tabular):
 
     def _layout(self, kind: str | None, x: str | None, y: str | None) -> tuple[str, list[str]]:
         """The kind of figure, and the parameters on its axes."""
-        given = [choice(one, "The parameter", list(self.cases)) for one in (x, y) if one is not None]
+        given = [choice(one, "The parameter", list(self.cases)) for one in dict.fromkeys([x, y]) if one is not None]
         varying = [one for one in self.cases if one not in given and _plottable(self.cases[one]).nunique() > 1]
         axes = given + varying or list(self.cases)
         numeric = len(axes) > 1 and all(self.cases[one].dtype.kind in "iuf" for one in axes[:2])

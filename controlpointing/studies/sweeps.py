@@ -45,6 +45,8 @@ def _as_table(cases: object) -> "pd.DataFrame":
     import pandas as pd
 
     table = _grid(cases) if isinstance(cases, Mapping) else cases
+    if isinstance(table, list | tuple) and all(isinstance(case, Mapping) for case in table):
+        table = pd.DataFrame(list(table), dtype=object)
     if not isinstance(table, pd.DataFrame) or table.empty:
         raise PointingError(
             "There are no cases. Pass a dict of sequences for a grid, or a DataFrame with a case a row."
@@ -135,7 +137,7 @@ def sweep(
             caution(
                 f"The sweep was interrupted. The result holds the {len(outcomes)} of {len(table)} cases that finished."
             )
-    result = Sweep(table, outcomes, is_grid=isinstance(cases, Mapping))
+    result = Sweep(table, outcomes, exposure, is_grid=isinstance(cases, Mapping))
     _report(result)
     return result
 

@@ -23,6 +23,8 @@ if TYPE_CHECKING:
     import pandas as pd
 
 _MOST_EXCESS = 100
+#: A cost beyond this is an unbounded metric or an MTF that has underflowed, and shows no way downhill.
+_HOPELESS = 600
 
 
 class Tuning(Tabular):
@@ -90,12 +92,15 @@ class _Problem:
     def __init__(self, build: Callable, soft: object, hard: object, noise: ArrayLike | None) -> None:
         self.build, self.noise, self.soft = build, noise, as_requirements(soft, "soft")
         entries = listed_entries(() if hard is None else hard)
+        self.names = {
+            id(one): name for given in (soft, hard) if isinstance(given, Mapping) for name, one in given.items()
+        }
         self.hard = [one for one in entries if isinstance(one, AnyRequirement)]
         self.functions = [one for one in entries if callable(one)]
         if len(self.hard) + len(self.functions) < len(entries):
             raise PointingError("Each entry of hard must be a Requirement, or a function of the parameters.")
         self.scales: np.ndarray | None = None
-        self.reason = "a requirement is unbounded."
+        self.reason = "a soft requirement is unbounded, or its MTF is zero."
 
     def _motion(self, parameters: dict) -> Motion:
         return as_motion(call(self.build, parameters), self.noise)
@@ -118,7 +123,7 @@ class _Problem:
         except PointingError as refusal:
             self.reason = str(refusal)
             return None
-        if not (costs < np.inf).all():
+        if not (costs < _HOPELESS).all():
             self.reason = " ".join(messages) or self.reason
             return None
         if self.scales is None:
@@ -131,10 +136,12 @@ class _Problem:
         for kind, requirements in (("soft", self.soft), ("hard", self.hard)):
             for one in requirements:
                 rows += [
-                    {"kind": kind, **row, "ratio": float(one._judge(row["value"])[2])} for row in verdicts(motion, one)
+                    {"kind": kind, **row, "ratio": float(one._judge(row["value"])[2])}
+                    for row in verdicts(motion, one, self.names.get(id(one)))
                 ]
         for number, (function, slack) in enumerate(zip(self.functions, self._slacks(parameters), strict=True), 1):
-            name = getattr(function, "__name__", "<lambda>").replace("<lambda>", f"function {number}")
+            own = getattr(function, "__name__", "<lambda>").replace("<lambda>", f"function {number}")
+            name = self.names.get(id(function), own)
             row = {"kind": "hard", "requirement": name, "exposure": np.nan, "output": "", "limit": 0.0, "ratio": np.nan}
             rows += [row | {"value": value, "margin": value, "passed": bool(value >= 0)} for value in slack]
         return rows
@@ -213,7 +220,7 @@ def tune(
     result = Tuning(problem, space.named(0 * best), space.named(best), len(search.trials))
     if not result.success:
         caution(result.message)
-    elif runaways := space.runaways(best):
+    elif runaways := space.runaways(best, search.still_falling):
         caution(
             f"Nothing stops {listed(runaways)} from running off towards zero or infinity. Add bounds or a hard limit."
         )

@@ -95,3 +95,7 @@ def test_too_many_coupled_states(monkeypatch):
     monkeypatch.setattr("controlpointing.engine.parts.MOST_COUPLED", 60)
     with pytest.raises(cp.PointingError, match="ModalModel.*model reduction"):
         cp.pointing_metrics(ct.ss(np.eye(70, k=1) - np.eye(70), np.ones((70, 1)), np.ones((1, 70)), 0), 1)
+
+
+def test_long_moving_average():
+    assert cp.pointing_metrics(ct.tf(np.ones(60), np.eye(60)[0], 0.1), 1).accuracy == pytest.approx(60, 1e-10)

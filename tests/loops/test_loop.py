@@ -97,3 +97,14 @@ def test_blocks_are_left_alone():
 def test_refusals(make, message):
     with pytest.raises(cp.PointingError, match=message):
         make()
+
+
+def test_gain_margin_at_infinite_frequency():
+    assert cp.PointingLoop(ct.tf([-1, 1], [1, 1]), 0.5).margins()["gain_margin"].item() == pytest.approx(2)
+
+
+def test_lookalikes_are_refused():
+    with pytest.raises(cp.PointingError, match=r"control.tf\(num, den\)"):
+        cp.PointingLoop(ct.ss(-np.eye(2), np.eye(2), np.eye(2), 0), 1, sensor=ct.pade(0.1, 1))
+    with pytest.raises(cp.PointingError, match="through"):
+        cp.PointingLoop(RIGID, PD).driven_by(torque=cp.Tones(1, 1))

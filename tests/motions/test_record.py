@@ -1,5 +1,6 @@
 import control as ct
 import numpy as np
+import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
 
@@ -106,3 +107,24 @@ def test_simulation_is_stationary_exact_and_seeded():
     assert (cp.simulate(sys, 3, 1, rng=0).samples[0] == first[0]).all()
     with pytest.raises(cp.PointingError, match="no stationary state"):
         cp.simulate(ct.tf(1, [1, 0]), 10, 1)
+
+
+def test_coarsely_rounded_times_keep_the_exposure():
+    time = np.arange(30_000) / 300
+    true, rounded = (cp.pointing_metrics(cp.Record(t, np.sin(2 * time)), 0.3) for t in (time, time.round(3)))
+    assert rounded.exposure == pytest.approx(0.3, 1e-4)
+    assert_allclose([rounded.smitter, rounded.jitter], [true.smitter, true.jitter], rtol=5e-3)
+
+
+def test_a_change_of_rate_is_warned_about():
+    time = np.append(np.arange(6000) * 0.01, 60 + np.arange(4000) * 0.005)
+    with pytest.warns(cp.PointingWarning, match="sample rate changes"):
+        cp.pointing_metrics(cp.Record(time, np.sin(time)), 0.5)
+
+
+def test_pandas_dates_and_missing_values():
+    frame = pd.DataFrame(
+        {"x": [1, None, 3], "y": [4, 5, 6]}, pd.date_range("2025", periods=3, freq="250ms", tz="UTC"), dtype="Float64"
+    )
+    record = cp.Record(frame.index, frame)
+    assert_allclose(np.column_stack([record.time, record.samples]), [[0, 1, 4], [0.25, np.nan, 5], [0.5, 3, 6]])

@@ -144,3 +144,11 @@ def test_comparison():
         cp.compare_loops({"wrong": cp.PointingLoop(ct.tf(1, [1, 0]), -1)}, 1, torque=1)
     with pytest.raises(cp.PointingError, match="enters at wind"):
         cp.compare_loops(loops, 1, wind=1)
+
+
+def test_designs_of_different_periods_are_warned_about():
+    plant = ct.ss(0, 1, 1, 0)
+    with pytest.warns(cp.PointingWarning, match="W/dt"):
+        cp.compare_loops(
+            {"analogue": cp.PointingLoop(plant, 1), "digital": cp.PointingLoop(plant.sample(0.01), 1)}, 1, torque=1
+        )

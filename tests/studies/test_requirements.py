@@ -116,3 +116,15 @@ def test_longest_exposure_of_sampled_motion():
 def test_longest_exposure_for_an_mtf():
     T = cp.longest_exposure(LAG, "mtf", 0.7, frequency=0.5)
     assert cp.motion_otf(cp.pointing_metrics(LAG, T), 0.5, 0).mtf == pytest.approx(0.7)
+
+
+@pytest.mark.parametrize("rate", [5, -5])
+def test_drifts_of_several_records_add(rate):
+    time, limit = np.arange(2000) * 0.01, cp.Requirement("RPE", 0.25, 0.1, radial=np.True_)
+    apart = cp.verify({"one": cp.Record(time, 5 * time), "other": cp.Record(time, rate * time)}, limit)
+    assert apart["value"].item() == pytest.approx(abs(5 + rate) * time[:10].std(), abs=1e-7)
+
+
+def test_longest_exposure_for_the_stability_of_a_record():
+    with pytest.warns(cp.PointingWarning, match="up to 19 s"):
+        assert cp.longest_exposure(cp.simulate(LAG, 20, 0.01, rng=0), "PDE", 10, separation=1) == np.inf

@@ -86,3 +86,14 @@ def test_progress(capsys):
 def test_refusals(build, cases, message):
     with pytest.raises(cp.PointingError, match=message):
         cp.sweep(build, cases, 1)
+
+
+def test_sampled_cases_are_summed_up_under_the_exposure_asked_for():
+    result = cp.sweep(lambda dt: lag().sample(dt), [{"dt": 0.03}, {"dt": 0.001}], 0.1)
+    assert result.percentiles(50).index.tolist() == [(0.1, "y[0]", 50)]
+    assert result.worst()["exposure"].item() == pytest.approx(0.09)
+
+
+def test_histogram_of_a_constant():
+    result = cp.sweep(cp.Tones, pd.DataFrame({"hz": np.linspace(1, 2, 50), "amplitude": 1}), 0.1)
+    assert sum(bar.get_height() for bar in result.plot("APE", kind="histogram").axes[0, 0].patches) == 50

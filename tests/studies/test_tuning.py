@@ -85,3 +85,16 @@ def test_satellite_against_a_fine_grid():
 def test_refusals(options, message):
     with pytest.raises(cp.PointingError, match=message):
         cp.tune(regulated, {"gain": 1}, APE, **options)
+
+
+def test_start_where_the_mtf_underflows():
+    limit = {"sharp": cp.MTFRequirement(1, 0.5, 1)}
+    tuned = cp.tune(cp.examples.first_order, {"b": 1e3}, limit, bounds={"b": (0.1, 1e4)})
+    assert tuned.parameters["b"] == pytest.approx(0.1)
+    assert tuned.to_pandas()["requirement"].item() == "sharp"
+
+
+def test_only_a_true_runaway_is_warned_about():
+    assert cp.tune(regulated, {"gain": 1e8}, APE).parameters["gain"] == pytest.approx(3, 1e-3)
+    with pytest.warns(cp.PointingWarning, match="Nothing stops b"):
+        cp.tune(cp.examples.first_order, {"b": 1}, APE)
