@@ -25,9 +25,9 @@ autodoc_default_options = {"members": True, "inherited-members": "ndarray,BaseEx
 numpydoc_show_class_members = False
 numpydoc_xref_param_type = True
 numpydoc_xref_ignore = "all"
-numpydoc_xref_aliases = {
-    name: f"control.{name}" for name in ("StateSpace", "TransferFunction", "FrequencyResponseData", "TimeResponseData")
-}
+numpydoc_xref_aliases = {name: f"control.{name}" for name in dir(control) if name[0].isupper()}
+# numpydoc would link these into inventories that need the network.
+numpydoc_xref_aliases |= {word: word for word in ("sequence", "array_like", "bool", "callable", "None")}
 
 
 def link_to_python_control(app, env, node, text):

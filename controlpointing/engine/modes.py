@@ -39,10 +39,10 @@ class Modes(NamedTuple):
         """The modes before correction. A result's change between the two is a measure of its error."""
         return self._replace(poles=self.poles - self.pole_step, b=self.b - self.b_step, c=self.c - self.c_step)
 
-    def worst_case(self) -> "Modes":
-        """Count every step as an error of unknown sign: a cheaper measure, and often far too large."""
-        moved = abs(self.c) * abs(self.pole_step / self.poles.real)[:, None]
-        return self._replace(b_error=self.b_error + abs(self.b_step), c_error=self.c_error + abs(self.c_step) + moved)
+    def worst_case(self, part: float = 1) -> "Modes":
+        """Count a part of every step as an error of unknown sign: a cheaper measure, and often far too large."""
+        moved = abs(self.c_step) + abs(self.c) * abs(self.pole_step / self.poles.real)[:, None]
+        return self._replace(b_error=self.b_error + part * abs(self.b_step), c_error=self.c_error + part * moved)
 
 
 def join(lists: list[Modes], outputs: int, inputs: int) -> Modes:
@@ -66,35 +66,40 @@ class Basis:
     Attributes
     ----------
     E : ndarray
-        V^-1 A V less the poles and the coupling: all that the decomposition got wrong.
+        The `rows` of V^-1 A V less the poles and the coupling: all that the decomposition got wrong.
     """
+
+    rows: slice | np.ndarray = slice(None)
 
     def __init__(self, part: Part, V: np.ndarray, poles: np.ndarray, coupling: np.ndarray | None = None) -> None:
         self.part, self.V, self.W, self.poles = part, V, inverse(V), poles
         self.coupling = None if coupling is None else sparse.csr_array(coupling)
         residual, self.c, self.c_rounding = _images(part, V, poles)
         self.E = self.W @ (residual if coupling is None else residual - V @ self.coupling)
-        self.b = self.W @ part.B
+        self.b, self.pole_steps = self.W @ part.B, self.E.diagonal(0, -2, -1)
         self.b_rounding = self.W @ (part.B - V @ self.b)
 
     def pole_errors(self, discrete: bool) -> np.ndarray:
         """How far each pole is off, or could be moved by rounding the entries of A."""
-        return abs(self.E.diagonal(0, -2, -1)) + EPS / 2 * self._reach(magnitude(self.part.A, discrete))
+        reach = np.vecdot(abs(self.W), (magnitude(self.part.A, discrete) @ abs(self.V)).mT)
+        return abs(self.pole_steps) + EPS / 2 * self._every(reach[..., None])[..., 0]
 
-    def _reach(self, size: np.ndarray) -> np.ndarray:
-        return np.vecdot(abs(self.W), (size @ abs(self.V)).mT)
+    def _every(self, rows: np.ndarray) -> np.ndarray:
+        """A row for every mode, from those in `rows`."""
+        return rows
 
-    def _times_b(self, X: np.ndarray) -> np.ndarray:
-        return X @ self.b
+    def _summed(self, c: np.ndarray, M: np.ndarray) -> np.ndarray:
+        """c times the matrix of which M holds the `rows`."""
+        return c @ M
 
     def modes(self, discrete: bool, together: np.ndarray, depth: int = 0) -> Modes:
         """The modes after one Newton step, which takes E out between all but the pairs marked `together`.
 
         Poles too close for such a step are mixed by no more than E over their distance to instability.
         """
-        E, poles, b, c = self.E, self.poles, self.b, self.c
-        gap, own = poles[..., None, :] - poles[..., :, None], abs(decay(poles, discrete))
-        margin = np.maximum(own[..., :, None], own[..., None, :])
+        E, poles, b, c, together = self.E, self.poles, self.b, self.c, together[self.rows]
+        gap, own = poles[..., None, :] - poles[..., self.rows, None], abs(decay(poles, discrete))
+        margin = np.maximum(own[..., self.rows, None], own[..., None, :])
         size = abs(E) / margin
         apart = (size < (abs(gap) / margin) ** 2) & ~together
         gap[~apart] = np.inf
@@ -102,54 +107,54 @@ class Basis:
         for _ in range(depth):
             X = (E + self.coupling @ X - X @ self.coupling) / gap
         # A wild step says that the basis is useless. It counts in the error, and the pole stays where it is.
-        sane = size < 0.5
-        mixing = np.where(apart | (together & sane), 0, size)
-        b_step, c_step = self.b_rounding - self._times_b(X), c @ X + self.c_rounding
+        mixing = np.where(apart | (together & (size < 0.5)), 0, size)
+        corrected = poles + np.where(abs(self.pole_steps) < own / 2, self.pole_steps, 0)
+        moved = real_times_complex(np.ascontiguousarray(X.real), b) + 1j * real_times_complex(
+            np.ascontiguousarray(X.imag), b
+        )
+        b_step, c_step = self._every(self.b_rounding - moved), self._summed(c, X) + self.c_rounding
         # The correction of b has rounding of its own, whose signs cancel the more, the more modes there are.
-        b_error, c_error = mixing @ abs(b) + abs(self.b_rounding) * (4 / (8 + poles.shape[-1])), abs(c) @ mixing
-        corrected = poles + np.where(sane.diagonal(0, -2, -1), E.diagonal(0, -2, -1), 0)
+        b_error = self._every(mixing @ abs(b) + abs(self.b_rounding) * (4 / (8 + poles.shape[-1])))
+        c_error = self._summed(abs(c), mixing)
         return Modes(corrected, b + b_step, (c + c_step).mT, corrected - poles, b_step, c_step.mT, b_error, c_error.mT)
 
 
 class _PairedBasis(Basis):
-    """The same for a stack of one. LAPACK's conjugate pairs let most of the work be done in real numbers."""
+    """The same for a stack of one, at half the work or less: LAPACK lists each lower mode after its conjugate."""
+
+    rows: np.ndarray
 
     def __init__(self, stack: Part, V: np.ndarray, poles: np.ndarray) -> None:
         self.part, self.poles, self.coupling, order = stack, poles, None, poles.size
         self.side = np.sign(poles[0].imag).astype(int)
-        self.lower = self.side < 0
-        self.twin, self.upper_V = np.cumsum(~self.lower) - 1, np.compress(~self.lower, V[0], 1)
-        real_V = np.where(self.lower, V[0].imag, V[0].real)
+        self.rows, self.twin = np.flatnonzero(self.side >= 0), np.cumsum(self.side >= 0) - 1
+        self.V, real_V = V[0].take(self.rows, 1), np.where(self.side < 0, V[0].imag, V[0].real)
         real_W = inverse(real_V)
-        residual, c, c_rounding = _images(stack.pick(0), self.upper_V, poles[0, ~self.lower])
-        columns = self._mirrored(np.vstack([real_times_complex(real_W, residual), c, c_rounding]), 1)
-        self.c, self.c_rounding = columns[None, order : -len(c)], columns[None, -len(c) :]
+        residual, *outputs = _images(stack.pick(0), self.V, poles[0, self.rows])
+        self.c, self.c_rounding = (self._every(one.T).T[None] for one in outputs)
         b = real_W @ stack.B[0]
-        self.E, self.b, self.b_rounding = (
-            self._paired(rows, slice(None))[None] for rows in (columns, b, real_W @ (stack.B[0] - real_V @ b))
-        )
-        self.upper_W = self._paired(real_W, ~self.lower)
+        self.W, self.b = self._in_upper_modes(real_W), self._every(self._in_upper_modes(b))
+        self.b_rounding = self._in_upper_modes(real_W @ (stack.B[0] - real_V @ b))
+        error = real_times_complex(real_W, residual).take(self.twin, 1)
+        error.imag *= np.where(self.side < 0, -1.0, 1.0)
+        self.E = self._in_upper_modes(error)
+        self.pole_steps = self._every(self.E[0, np.arange(len(self.rows)), self.rows, None]).reshape(1, order)
 
-    def _paired(self, rows: np.ndarray, chosen: np.ndarray | slice) -> np.ndarray:
-        """Some coordinates in V, from those in the real basis."""
-        place, side = np.arange(len(self.side))[chosen], self.side[chosen]
-        paired = rows[place + (side > 0)] * (0.5j * side[:, None])
-        paired += rows[place - (side < 0)] * np.where(side, 0.5, 1)[:, None]
-        return paired
+    def _in_upper_modes(self, coordinates: np.ndarray) -> np.ndarray:
+        """From coordinates in the basis of the real and imaginary parts."""
+        paired = self.side[self.rows]
+        upper = coordinates[self.rows + paired] * (1j * paired[:, None])
+        upper += coordinates[self.rows]
+        upper *= 1 - paired[:, None] / 2
+        return upper[None]
 
-    def _mirrored(self, upper: np.ndarray, axis: int) -> np.ndarray:
-        """All the rows or columns, from those of the upper modes."""
-        whole = upper.take(self.twin, axis)
-        whole.imag *= np.where(self.lower, -1.0, 1.0)[:, None] if axis == 0 else np.where(self.lower, -1.0, 1.0)
-        return whole
+    def _every(self, rows: np.ndarray) -> np.ndarray:
+        whole = rows.take(self.twin, -2)
+        return np.conjugate(whole, out=whole, where=self.side[:, None] < 0)
 
-    def _reach(self, size: np.ndarray) -> np.ndarray:
-        return np.vecdot(abs(self.upper_W), (size @ abs(self.upper_V)).mT)[:, self.twin]
-
-    def _times_b(self, X: np.ndarray) -> np.ndarray:
-        upper = X[0, ~self.lower]
-        real, imaginary = np.split(real_times_complex(np.vstack([upper.real, upper.imag]), self.b[0]), 2)
-        return self._mirrored(real + 1j * imaginary, 0)[None]
+    def _summed(self, c: np.ndarray, M: np.ndarray) -> np.ndarray:
+        half = (c[..., self.rows] * (1 + self.side[self.rows]) / 2) @ M
+        return half + half[..., np.arange(len(self.side)) + self.side].conj()
 
 
 def _images(part: Part, V: np.ndarray, poles: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:

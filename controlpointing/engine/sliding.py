@@ -8,6 +8,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from .estimate import EPS, Estimate
 
@@ -22,9 +23,10 @@ def spread_over(runs: np.ndarray, samples: int, stride: int) -> tuple[np.ndarray
 
 
 def _window_means(values: np.ndarray, samples: int) -> np.ndarray:
-    sums = np.cumsum(values, -1)
-    means = sums[..., samples - 1 :].copy()
-    means[..., 1:] -= sums[..., :-samples]
+    sums = np.empty((*values.shape[:-1], values.shape[-1] + 1))
+    sums[..., 0] = 0
+    np.cumsum(values, -1, out=sums[..., 1:])
+    means = sums[..., samples:] - sums[..., :-samples]
     means *= 1 / samples
     return means
 
@@ -46,6 +48,13 @@ def _gram(values: np.ndarray, weighted: np.ndarray | None = None) -> np.ndarray:
     return np.vecdot(left[:, None], right) if len(left) < 5 else left @ right.T
 
 
+def _blocks(values: np.ndarray, first: np.ndarray, offsets: np.ndarray, last: np.ndarray) -> np.ndarray:
+    """A copy of the blocks that begin at `first`. One that is cut short repeats its `last` sample."""
+    if last.min() < offsets[-1]:
+        return values.take(first + np.minimum(offsets, last), -1)
+    return np.ascontiguousarray(sliding_window_view(values, len(offsets), -1)[..., first[:, 0], :])
+
+
 class Fits(NamedTuple):
     """Some consecutive windows. Each array is ``[output, window]``; the last two are sums over the windows."""
 
@@ -63,7 +72,7 @@ def fit_windows(
 
     Displacement is measured from the first sample of the first run. `orders` holds orders 1 to `top`, orthonormal.
     """
-    count = max(2 * samples, 24) if top == 1 else samples
+    count = max(3 * samples, 24) if top == 1 else samples
     count = min(count, int(np.ptp(runs, axis=1).max()) - samples + 1)
     starts, ends = spread_over(runs, samples, count)
     offsets, top = np.arange(count + samples - 1), min(top, samples - 1)
@@ -74,11 +83,10 @@ def fit_windows(
         first = starts[at : at + step, None]
         last = np.minimum(ends[at : at + step, None] - 1 - first, offsets[-1])
         full = last.min() == offsets[-1]
-        index = first + (offsets if full else np.minimum(offsets, last))
+        y = _blocks(x, first, offsets, last)
         if stamps is not None:
-            time = ((stamps[index] - stamps[first]) / dt - offsets.mean()) / samples
+            time = ((_blocks(stamps, first, offsets, last) - stamps[first]) / dt - offsets.mean()) / samples
             R = _orthogonalise(time, samples, top)
-        y = x.take(index, 1)
         base, elapsed = y[..., :1].copy(), time - time[:, :1]
         y -= base
         chord = y[..., -1:] / (last / samples if stamps is None else elapsed[:, -1:])
@@ -96,7 +104,7 @@ def fit_windows(
         displacement += base - x[:, runs[0, 0], None, None]
         smear = c[1] / R[1][1] + chord
         found = [displacement, smear, smear * R[1][1], *c]
-        valid = offsets[:count] <= last - samples + 1
+        valid = None if full else offsets[:count] <= last - samples + 1
         displacement, smear, rise, *c = (each.reshape(len(x), -1) if full else each[:, valid] for each in found)
         detrended = _gram(y, y * np.maximum(weights, 0))
         yield Fits(displacement, smear, [rise, *c[2:]], detrended - _gram(c[0]) - _gram(c[1]), detrended)

@@ -40,7 +40,7 @@ class LinearSystem:
         self.D, self.dt, self._sampled = D, dt, dict[tuple[bytes, bool], list[quadrature.Panels]]()
         self.large = sum(stack.B.shape[0] * stack.B.shape[1] for stack in stacks) > _LARGE
         self.tolerance = _LARGE_TOLERANCE if self.large else _TOLERANCE
-        self._stacks, self._small_parts = stacks, all(stack.A.shape[1] <= _LARGE for stack in stacks)
+        self._stacks = stacks
         with np.errstate(all="ignore"):
             self._rough = rough_modes(stacks, *D.shape) if stacks and not (self.large or dt) else None
         # Without rough modes the poles need a closer look, which may refuse the system.
@@ -92,12 +92,11 @@ class LinearSystem:
         if not self.dt and all(isinstance(window, Share) for window in windows):
             routes = [self._by_plain_modes, self._by_regrouped_modes, *routes]
             # The quick error estimate is far too large for a big coupled part.
-            if self._small_parts:
+            if all(stack.A.shape[1] <= _LARGE for stack in self._stacks):
                 routes.insert(0, self._by_quick_modes)
         with np.errstate(all="ignore"):
             best = self._marked(routes[0](windows, exposure, by_input), windows, by_input)
-            # The quick route takes every error at its worst, and so overstates their sum over many modes most of all.
-            shortfall = self._shortfall(best) / (10 if self.large and routes[0] == self._by_quick_modes else 1)
+            shortfall = self._shortfall(best)
             for route in routes[1:]:
                 if not len(poor := np.flatnonzero(shortfall > self.tolerance)):
                     break
@@ -117,7 +116,9 @@ class LinearSystem:
 
     def _by_quick_modes(self, windows: Sequence, exposure: np.ndarray, by_input: bool) -> Estimate:
         def compute(parts: StableParts) -> Estimate:
-            return modal_sums(parts.expansion(parts.plain.worst_case()), windows, exposure, by_input)
+            return modal_sums(
+                parts.expansion(parts.plain.worst_case(_LEFT_OVER if self.large else 1)), windows, exposure, by_input
+            )
 
         if self._rough:
             return modal_sums(Expansion(self._rough, self.D, self.drift), windows, exposure, by_input)
