@@ -167,6 +167,9 @@ def _images(part: Part, V: np.ndarray, poles: np.ndarray) -> tuple[np.ndarray, n
 
 def diagonalise(stack: Part, discrete: bool) -> tuple[Modes, np.ndarray]:
     """One mode for each state of each part in a stack, and the error of each pole."""
+    if stack.A.size > 10_000:
+        # Freeing one large block makes glibc keep its heap, where it would fault every temporary's pages in anew.
+        np.empty(3_000_000)
     stack = balanced(stack)
     poles, V = np.linalg.eig(stack.A)
     kind = _PairedBasis if len(stack.A) == 1 else Basis
