@@ -1,22 +1,18 @@
 """What the tests and the docstring examples share."""
 
+import os
+
 import control
 import matplotlib
 import matplotlib.pyplot as plt
 import numpy as np
 import pytest
-from threadpoolctl import threadpool_limits
 
 import controlpointing as cp
 
 matplotlib.use("Agg")
-
-
-@pytest.fixture(scope="session", autouse=True)
-def one_blas_thread():
-    """The test processes already fill the cores."""
-    with threadpool_limits(1):
-        yield
+# For the test workers, which already fill the cores, and the notebooks' kernels.
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
 
 @pytest.fixture(scope="session", autouse=True)

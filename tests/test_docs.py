@@ -17,7 +17,7 @@ PAGES = [
 
 
 @pytest.mark.parametrize("path", sorted(ROOT.glob("notebooks/*.ipynb")), ids=lambda path: path.stem)
-def test_notebook(path, tmp_path, monkeypatch):
+def test_notebook(path, tmp_path):
     notebook = nbformat.read(path, 4)
     cells = [cell for cell in notebook.cells if cell.cell_type == "code"]
     assert all(cell.execution_count for cell in cells)
@@ -25,7 +25,6 @@ def test_notebook(path, tmp_path, monkeypatch):
         r"/(home|Users|tmp|root)/", str([output.get("text") for cell in cells for output in cell.outputs])
     )
     assert path.stat().st_size < 300_000
-    monkeypatch.setenv("OPENBLAS_NUM_THREADS", "1")
     NotebookClient(notebook, timeout=300, resources={"metadata": {"path": tmp_path}}).execute()
     assert not [output.text for cell in cells for output in cell.outputs if "PointingWarning" in output.get("text", "")]
 
