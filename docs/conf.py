@@ -5,6 +5,7 @@ from pathlib import Path
 
 import control
 from docutils import nodes
+from numpydoc.xref import DEFAULT_LINKS
 
 import controlpointing
 
@@ -27,7 +28,9 @@ numpydoc_xref_param_type = True
 numpydoc_xref_ignore = "all"
 numpydoc_xref_aliases = {name: f"control.{name}" for name in dir(control) if name[0].isupper()}
 # numpydoc would link these into inventories that need the network.
-numpydoc_xref_aliases |= {word: word for word in ("sequence", "array_like", "bool", "callable", "None")}
+numpydoc_xref_aliases |= {word: word for word in DEFAULT_LINKS}
+numpydoc_xref_aliases |= {name: f"controlpointing.{name}" for name in controlpointing.__all__ if name[0].isupper()}
+html_static_path, html_css_files = ["_static"], ["tables.css"]
 
 
 def link_to_python_control(app, env, node, text):

@@ -4,16 +4,15 @@ import zipfile
 
 import control
 import h5py
-import matio
 import numpy as np
 import pytest
 import scipy.io
 import scipy.sparse
-from matio.utils.matclass import MatlabOpaque
 from numpy.testing import assert_allclose, assert_array_equal
 
 from controlpointing.errors import PointingError, PointingWarning
 from controlpointing.files import guard, read_model
+from controlpointing.files.mat_files import _matio
 
 A, B, C = np.array([[0.0, 1], [-4, -1]]), np.array([[0.0, 1], [1, 0]]), np.array([[3.0, 0]])
 MATRICES = {"A": A, "B": B, "C": C}
@@ -34,8 +33,10 @@ def cell(*rows):
 def lti(kind, data, Ts=0.0, delay=0.0, **properties):
     """A MATLAB model object, laid out as MATLAB saves it."""
     delays = np.array([[(np.array([[delay]]), np.zeros((1, 1)))]], dtype=[("Input", object), ("Output", object)])
-    inner = MatlabOpaque({**data, "Ts": np.array([[Ts]]), "Delay": delays}, f"ltipack.{kind}data")
-    return MatlabOpaque({"Data_": inner, "TimeUnit_": np.zeros((0, 0)), **properties}, kind)
+    inner = _matio().utils.matclass.MatlabOpaque(
+        {**data, "Ts": np.array([[Ts]]), "Delay": delays}, f"ltipack.{kind}data"
+    )
+    return _matio().utils.matclass.MatlabOpaque({"Data_": inner, "TimeUnit_": np.zeros((0, 0)), **properties}, kind)
 
 
 def ss(**keywords):
@@ -49,7 +50,7 @@ def save(tmp_path):
         if form == "npz":
             np.savez_compressed(path, **variables)
         elif form.startswith("v"):
-            matio.save_to_mat(str(path), variables, version=form)
+            _matio().save_to_mat(str(path), variables, version=form)
         else:
             scipy.io.savemat(path, variables, format=form)
         return path
@@ -155,7 +156,7 @@ def test_faulty_matrices_are_refused(save, change, message):
     ("value", "message"),
     [
         (ss(delay=0.1), r"delay \(Delay\.Input\)"),
-        (MatlabOpaque({"Data_": A}, "uss"), "uncertain"),
+        (_matio().utils.matclass.MatlabOpaque({"Data_": A}, "uss"), "uncertain"),
         (lti("zpk", {"z": cell([[1]]), "p": cell([[]]), "k": np.ones((1, 1))}), "improper"),
         (A, "no model, only sys"),
     ],
