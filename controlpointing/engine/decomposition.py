@@ -17,6 +17,10 @@ from .stability import Reading, clearly_stable, read_poles, refuse
 _MANY = 32
 
 
+def _has_close_poles(poles: np.ndarray, discrete: bool) -> np.ndarray:
+    return np.asarray(close_pairs(poles, discrete).any((1, 2)))
+
+
 class StableParts:
     """Stacks of stable parts with their modes, beside the feedthrough and the integrators."""
 
@@ -33,7 +37,7 @@ class StableParts:
         none = join([], *self.D.shape)
         found = [(none, none.poles, none.poles.real)]
         for stack, modes in self.stacks:
-            close = close_pairs(modes.poles - modes.pole_step, self.discrete).any((1, 2))
+            close = _has_close_poles(modes.poles - modes.pole_step, self.discrete)
             apart = modes.pick(~close).halved()
             found.append((apart, apart.poles, 1.0 + ((apart.poles - apart.pole_step).imag > 0)))
             found += [regroup(stack.pick(i), self.discrete) for i in np.flatnonzero(close)]
@@ -49,7 +53,7 @@ class StableParts:
         trusted, solvers = [], []
         for stack, modes in self.stacks:
             many = len(stack.A) > _MANY and stack.A.shape[1] <= 2
-            solve = close_pairs(modes.poles, self.discrete).any((1, 2)) | (not many)
+            solve = _has_close_poles(modes.poles, self.discrete) | (not many)
             trusted.append(modes.pick(~solve).halved())
             solvers += [Resolvent(stack.pick(i), self.discrete) for i in np.flatnonzero(solve)]
         return self.expansion(join(trusted, *self.D.shape)), solvers

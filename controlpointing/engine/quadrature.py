@@ -94,7 +94,7 @@ def _unresolved(panels: Panels) -> tuple[np.ndarray, np.ndarray]:
     """Which panels the interpolant does not fit, and the size of its last coefficients."""
     tail = abs(np.tensordot(gauss(panels.omega.shape[1])[2][-2:], panels.value, (1, 1))).sum(0)
     allowed = _RESOLVED * panels.value.mean(1) + 30 * panels.error.mean(1)
-    return (variances(tail.sum(1) - allowed.sum(1)) > 0).any(-1), tail
+    return np.asarray((variances(tail.sum(1) - allowed.sum(1)) > 0).any(-1)), tail
 
 
 def resolve(density: Density, edges: np.ndarray, poles: np.ndarray, smooth_above: float = np.inf) -> list[Panels]:

@@ -84,7 +84,7 @@ def read_poles(part: Part, fastest: float, discrete: bool) -> Reading | np.ndarr
         slowest = strict.poles[abs(strict.poles) == abs(strict.poles).min(initial=np.inf)]
         doubtful = strict.nearly_singular or (abs(slowest) <= 4 * EPS * fastest).any()
         return strict.reading(_doubt(slowest, "stable", discrete) if doubtful else "")
-    if abs(strict.offending).max() < 1e-3 * max(fastest, np.linalg.norm(ordered.A, 1)):
+    if abs(strict.offending).max() < 1e-3 * max(fastest, float(np.linalg.norm(ordered.A, 1))):
         retries = [(ordered, blocks, tolerances(_DOUBTFUL))]
         if np.linalg.norm(part.A, 1) < 1e4 * fastest:
             # A change of basis leaves specks of rounding where zeros belong, which the zero pattern takes for data.

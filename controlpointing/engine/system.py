@@ -77,7 +77,7 @@ class LinearSystem:
         """Which variances are infinite, ``[window, 1, source, output]``."""
         white = self.white & (not band_limited)
         paths = np.array([(self.integrators > w.integrators) | (white & w.passes_white) for w in windows])
-        return (paths if by_input else paths.any(2, keepdims=True)).mT[:, None]
+        return np.swapaxes(paths if by_input else paths.any(2, keepdims=True), 1, 2)[:, None]
 
     def _marked(
         self, found: Estimate, windows: Sequence[Window], by_input: bool, band_limited: bool = False

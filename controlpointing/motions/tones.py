@@ -52,7 +52,7 @@ class Tones(Motion):
 
     def through(self, sys: object) -> Self:
         """The tones at the output of a system, as for `Spectrum.through`."""
-        live = self.amplitude.any(1)
+        live = np.count_nonzero(self.amplitude, axis=1) > 0
         omega = 2 * np.pi * self.hz[live]
         transfer, result = as_transfer(sys, self.output_labels, omega, self.dt), copy(self)
         amplitude, error = (np.zeros((len(live), len(transfer.outputs)), kind) for kind in (complex, float))
