@@ -81,7 +81,11 @@ class Basis:
 
     def pole_errors(self, discrete: bool) -> np.ndarray:
         """How far each pole is off, or could be moved by rounding the entries of A."""
-        reach = np.vecdot(abs(self.W), (magnitude(self.part.A, discrete) @ abs(self.V)).mT)
+        size, W = magnitude(self.part.A, discrete), abs(self.W)
+        # The eigenvectors have unit length, which gives a bound. It will do if every pole is far clear of it.
+        reach = np.vecdot(W, np.linalg.norm(size, axis=-1)[..., None, :])
+        if not (decay(self.poles[..., self.rows], discrete) > 1e-12 * reach).all():
+            reach = np.vecdot(W, (size @ abs(self.V)).mT)
         return abs(self.pole_steps) + EPS / 2 * self._every(reach[..., None])[..., 0]
 
     def _every(self, rows: np.ndarray) -> np.ndarray:

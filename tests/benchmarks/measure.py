@@ -26,18 +26,17 @@ class Figure(NamedTuple):
         return f"{self.what:78}{self.value:9.3g}  target {target:10}{'' if self.met else 'MISSED'}"
 
 
-def best_times(*calls, seconds=2.0):
-    """The least time of each call. They take turns, so that a busy spell slows them alike."""
+def best_times(*calls, seconds=6.0):
+    """The least time of each call. They take turns, equally often, so that a busy spell slows them alike."""
     best, end, rounds = np.full(len(calls), np.inf), time.perf_counter() + seconds, 0
     while rounds < 3 or time.perf_counter() < end:
         rounds += 1
+        # The other call has pushed a short one out of the caches, so that gets a second try.
         for i, call in enumerate(calls):
-            for _ in range(5):
+            for _ in range(2 if best[i] < 0.02 else 1):
                 start = time.perf_counter()
                 call()
-                best[i] = min(best[i], elapsed := time.perf_counter() - start)
-                if elapsed > 0.1:
-                    break
+                best[i] = min(best[i], time.perf_counter() - start)
     return best
 
 
