@@ -43,6 +43,11 @@ def gathered_cautions() -> Iterator[list[str]]:
         _gathering.reset(token)
 
 
+def printable(text: str) -> str:
+    """Text on one line. Names and messages can quote a file, whose control characters must not reach a terminal."""
+    return "".join(letter if letter.isprintable() else " " for letter in text)
+
+
 def listed(items: Iterable[object], most: int = 8) -> str:
     """Join items for a message, cutting a long list short."""
     words = [str(item) for item in items]

@@ -4,13 +4,14 @@ from collections.abc import Mapping, Sequence
 from html import escape
 from typing import Any, NamedTuple
 
+from .errors import printable
+
 #: A longer table shows only its two ends.
 _MOST_ROWS = 80
 
 
 def _cell(value: object) -> str:
-    text = f"{value:.7g}" if isinstance(value, float) else str(value)
-    return "".join(letter if letter.isprintable() else " " for letter in text)
+    return printable(f"{value:.7g}" if isinstance(value, float) else str(value))
 
 
 class Table(NamedTuple):

@@ -6,7 +6,7 @@ from argparse import Namespace
 from collections.abc import Sequence
 
 from ..checks import positions
-from ..errors import PointingError, gathered_cautions
+from ..errors import PointingError, gathered_cautions, printable
 from ..loops.blocks import state_space
 from ..metrics import pointing_metrics
 from ..motions.models import as_model
@@ -51,8 +51,7 @@ def _run(arguments: Namespace) -> str:
 
 
 def _say(kind: str, message: object) -> None:
-    line = "".join(letter if letter.isprintable() else " " for letter in str(message))
-    print(f"controlpointing: {kind}: {line}", file=sys.stderr)
+    print(f"controlpointing: {kind}: {printable(str(message))}", file=sys.stderr)
 
 
 def main(argv: Sequence[str] | None = None) -> int:

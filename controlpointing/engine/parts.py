@@ -123,6 +123,11 @@ def magnitude(A: np.ndarray, discrete: bool) -> np.ndarray:
     return abs(A) + np.eye(A.shape[-1]) if discrete else abs(A)
 
 
+def transfer_variable(omega: np.ndarray, dt: float | None) -> np.ndarray:
+    """The variable of a transfer function at each frequency: s, or z - 1."""
+    return np.expm1(1j * omega * dt) if dt else 1j * omega
+
+
 def continuous_poles(poles: np.ndarray, dt: float | None) -> np.ndarray:
     """The poles in rad/s. A pure delay becomes a very fast real pole."""
     if not dt:

@@ -15,7 +15,7 @@ from scipy.spatial import KDTree
 from ..windows import Window
 from .estimate import Estimate, symmetric
 from .expansion import STRIP
-from .parts import continuous_poles
+from .parts import continuous_poles, transfer_variable
 from .quadrature import NODES, empty_panels, node_weights
 from .system import LinearSystem, slowest_rate
 
@@ -25,12 +25,12 @@ _SAME = 1e-8
 
 def _membership(poles: np.ndarray) -> sparse.csr_array:
     """Which poles are equal or conjugate, ``[group, pole]``, with the groups in rising order of size."""
-    order = np.argsort(abs(poles), kind="stable")
-    points = np.column_stack([np.log(abs(poles)), abs(np.angle(poles))])[order]
+    points = np.column_stack([np.log(abs(poles)), abs(np.angle(poles))])
     points, place = np.unique(points, axis=0, return_inverse=True)
     pairs = KDTree(points).query_pairs(_SAME, output_type="ndarray").T
     count, label = connected_components(sparse.csr_array((np.ones(len(pairs[0])), pairs), shape=(len(points),) * 2))
-    return sparse.csr_array((np.ones(len(poles)), (label[place.ravel()], order)), shape=(count, len(poles)))
+    entries = label[place.ravel()], np.arange(len(poles))
+    return sparse.csr_array((np.ones(len(poles)), entries), shape=(count, len(poles)))
 
 
 class ModeShares:
@@ -67,7 +67,9 @@ class ModeShares:
         for start in range(0, len(H), step):
             some = panels.pick(strip := slice(start, start + step))
             weights = np.stack([node_weights(some, windows, T, system.dt) for T in exposure], 1)
-            density = self._cross_density(system.variable(some.omega.ravel()), H[strip].reshape(-1, *system.D.shape))
+            density = self._cross_density(
+                transfer_variable(some.omega.ravel(), system.dt), H[strip].reshape(-1, *system.D.shape)
+            )
             shares += weights.reshape(len(shares), -1) @ density
         shares = symmetric(shares.reshape(len(windows), len(exposure), -1, outputs, outputs))[:, :, self.present]
         return Estimate(shares * (system.dt or 1) / np.pi, np.zeros_like(shares))

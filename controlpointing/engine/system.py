@@ -1,6 +1,6 @@
 """A linear system under white noise: the quickest route whose error estimate is good enough."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from functools import cached_property, partial
 
 import numpy as np
@@ -11,7 +11,7 @@ from .closed_form import modal_sums, outer
 from .decomposition import Decomposition, StableParts
 from .estimate import Estimate, mark_unbounded, relative_error
 from .expansion import Expansion
-from .parts import Part, continuous_poles
+from .parts import Part, continuous_poles, transfer_variable
 from .rough import rough_modes
 
 #: The estimated error at which a route is accepted. The estimate adds up every term's worst case, so it overstates
@@ -146,11 +146,8 @@ class LinearSystem:
 
     def _by_quadrature(self, windows: Sequence[Window], exposure: np.ndarray, by_input: bool) -> Estimate:
         edges = self.bands(slowest_rate(windows, exposure), 1 / exposure.min())
-        for spectrum in self._spectra(edges, by_input):
-            found = self._marked(quadrature.integrate(spectrum, windows, exposure, self.dt), windows, by_input)
-            if self._shortfall(found).max() <= self.tolerance:
-                break
-        return found
+        integral = partial(quadrature.integrate, windows=windows, exposure=exposure, dt=self.dt)
+        return self._integrated(integral, edges, windows, by_input)
 
     def accumulate(
         self, windows: Sequence[Window], exposure: float, omega: np.ndarray, by_input: bool = False
@@ -158,13 +155,23 @@ class LinearSystem:
         """The windows' values gathered up to each frequency, ``[window, omega, source, output, output]``."""
         with np.errstate(all="ignore"):
             slowest = slowest_rate(windows, np.array([exposure]))
-            for spectrum in self._spectra(
-                self.bands(slowest, max(1 / exposure, omega.max() / _REACH), omega), by_input
-            ):
-                found = quadrature.accumulate(spectrum, windows, exposure, omega, self.dt)
-                found = self._marked(found, windows, by_input, band_limited=True)
-                if self._shortfall(found).max() <= self.tolerance:
-                    break
+            edges = self.bands(slowest, max(1 / exposure, omega.max() / _REACH), omega)
+            integral = partial(quadrature.accumulate, windows=windows, exposure=exposure, omega=omega, dt=self.dt)
+            return self._integrated(integral, edges, windows, by_input, band_limited=True)
+
+    def _integrated(
+        self,
+        integral: Callable[[list[quadrature.Panels]], Estimate],
+        edges: np.ndarray,
+        windows: Sequence[Window],
+        by_input: bool,
+        band_limited: bool = False,
+    ) -> Estimate:
+        """An integral of the density. A large system tries its modes alone first, which often do."""
+        for solve in (False, True) if self.large else (True,):
+            found = self._marked(integral(self._spectrum(edges, by_input, solve)), windows, by_input, band_limited)
+            if self._shortfall(found).max() <= self.tolerance:
+                break
         return found
 
     def bands(self, slowest: float, fastest: float, breaks: Sequence[float] | np.ndarray = ()) -> np.ndarray:
@@ -174,24 +181,17 @@ class LinearSystem:
         bottom = min(rates.min(initial=slowest) / 8, breaks[breaks > 0].min(initial=top))
         return np.unique(np.minimum(np.append(quadrature.octaves(bottom, top), breaks), top))
 
-    def _spectra(self, edges: np.ndarray, by_input: bool) -> Iterator[list[quadrature.Panels]]:
-        """The sampled density. A large system offers it first from its modes alone, which often do for an integral."""
-        smooth_above = np.inf if self.dt else 16 * abs(self.poles).max(initial=0)
-        for solve in (False, True) if self.large else (True,):
-            key, density = (edges.tobytes(), solve), partial(self._density, by_input, solve)
-            spectrum = (not by_input and self._sampled.get(key)) or quadrature.resolve(
-                density, edges, self.poles, smooth_above
-            )
-            if not by_input:
-                # Quantiles and searches come back for the same bands many times.
-                self._sampled = {other: kept for other, kept in self._sampled.items() if other[0] == key[0]} | {
-                    key: spectrum
-                }
-            yield spectrum
-
-    def variable(self, omega: np.ndarray) -> np.ndarray:
-        """The variable of the transfer function at each frequency: s, or z - 1."""
-        return np.expm1(1j * omega * self.dt) if self.dt else 1j * omega
+    def _spectrum(self, edges: np.ndarray, by_input: bool, solve: bool) -> list[quadrature.Panels]:
+        """The sampled density. The last bands are kept, since quantiles and searches come back for them many times."""
+        smooth_above, key = np.inf if self.dt else 16 * abs(self.poles).max(initial=0), (edges.tobytes(), solve)
+        sample = partial(quadrature.resolve, partial(self._density, by_input, solve), edges, self.poles, smooth_above)
+        if by_input:
+            return sample()
+        kept = {other: spectrum for other, spectrum in self._sampled.items() if other[0] == key[0]}
+        if key not in kept:
+            kept[key] = sample()
+        self._sampled = kept
+        return kept[key]
 
     def _density(self, by_input: bool, solve: bool, omega: np.ndarray) -> Estimate:
         """The one-sided density per rad/s, ``[omega, source, output, output]``."""
@@ -210,7 +210,7 @@ class LinearSystem:
             value, error = (abs(x) if by_entry else np.linalg.norm(x, axis=2, keepdims=True) for x in H)
             return np.nan_to_num(np.where(error == 0, 0, error / value), nan=np.inf, posinf=np.inf)
 
-        s = self.variable(omega)
+        s = transfer_variable(omega, self.dt)
         with np.errstate(all="ignore"):
             best = self._from_modes("plain", lambda system: system.response(s))
             poor = np.flatnonzero(shortfall(best).max((1, 2)) > self.tolerance)

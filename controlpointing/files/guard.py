@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from ..errors import PointingError
+from ..errors import PointingError, printable
 
 FilePath = str | os.PathLike[str]
 
@@ -24,11 +24,11 @@ def opened(path: FilePath) -> Iterator[Path]:
         _check_is_file(file)
         yield file
     except PointingError as error:
-        raise PointingError(_one_line(f"{path}: {error}")) from None
+        raise PointingError(printable(f"{path}: {error}")) from None
     except PermissionError:
-        raise PointingError(_one_line(f"{path}: permission to read it is denied. Change its permissions.")) from None
+        raise PointingError(printable(f"{path}: permission to read it is denied. Change its permissions.")) from None
     except MemoryError:
-        raise PointingError(_one_line(f"{path}: it does not fit in memory. Save only the part you need.")) from None
+        raise PointingError(printable(f"{path}: it does not fit in memory. Save only the part you need.")) from None
 
 
 @contextmanager
@@ -74,8 +74,3 @@ def _check_is_file(file: Path) -> None:
     if not file.stat().st_size:
         raise PointingError("the file is empty. Save or copy it again.")
     check_size("the file", file.stat().st_size)
-
-
-def _one_line(message: str) -> str:
-    """Messages quote the file, whose control characters must not reach a terminal."""
-    return "".join(character if character.isprintable() else " " for character in message)

@@ -3,11 +3,12 @@
 from collections import Counter
 from collections.abc import Sequence
 
+from ..errors import printable
+
 
 def safe_names(names: Sequence[str], prefix: str) -> list[str]:
     """Fill blanks, replace the dots that python-control refuses, and number the repeats that it would merge."""
-    printable = ("".join(letter if letter.isprintable() else " " for letter in name) for name in names)
-    cleaned = [name.strip().replace(".", "_") or f"{prefix}[{i}]" for i, name in enumerate(printable)]
+    cleaned = [printable(name).strip().replace(".", "_") or f"{prefix}[{i}]" for i, name in enumerate(names)]
     counts, last_number = Counter(cleaned), Counter[str]()
     unique = []
     for name in cleaned:

@@ -9,8 +9,8 @@ from scipy import optimize
 from ..engine.optics import add_gaussian, smear_transfer
 from ..engine.sliding import spread_over
 from ..errors import PointingError
-from ..motions import Record
 from ..motions.instants import Profile
+from ..motions.record import MOST_RESIDUALS, Record
 
 _STRIP, _MOST_PANELS = 1 << 13, 100_000
 
@@ -140,7 +140,7 @@ class Recorded(Blur):
 
     def light(self, pixel: float, half: int) -> np.ndarray:
         # Neighbouring windows are nearly alike, so a long record is sampled at a stride.
-        stride, size = -(-len(self.starts) * self.count // 8_000_000), 2 * half + 1
+        stride, size = -(-len(self.starts) * self.count // MOST_RESIDUALS), 2 * half + 1
         spots = self.x[self.starts[::stride, None] + np.arange(self.count)] - self.level[::stride, None]
         spots = np.rint(spots.reshape(-1, 2) / pixel) + half
         column, row = spots[((spots >= 0) & (spots < size)).all(1)].astype(int).T

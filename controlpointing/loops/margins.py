@@ -12,23 +12,24 @@ import numpy as np
 from ..engine.estimate import Estimate
 from ..engine.expansion import Expansion
 from ..engine.modes import Modes, diagonalise, join
-from ..engine.parts import Part, continuous_poles, decay
+from ..engine.parts import Part, continuous_poles, decay, transfer_variable
 from ..engine.resolvent import Resolvent
 from ..errors import caution
 from ..motions.models import Model
 
 _AROUND_POLE = np.sinh(np.linspace(-4, 4, 25))
+_BEYOND_POLES = 1e3
 #: A gain margin beyond this factor is lost in rounding, and counts as none.
 _WIDEST = 1e8
 
 Response = Callable[[np.ndarray], np.ndarray]
 
 
-def frequency_grid(poles: np.ndarray, dt: float | None, reach: float = 1e3) -> np.ndarray:
+def frequency_grid(poles: np.ndarray, dt: float | None) -> np.ndarray:
     """Frequencies from well below the slowest pole to well above the fastest, dense around each resonance."""
     rates = abs(poles[abs(poles) > 1e-13 * abs(poles).max(initial=0)])
-    top = np.pi / dt if dt else reach * (rates.max() if len(rates) else 1)
-    bottom = min(rates.min() if len(rates) else 1, top) / reach
+    top = np.pi / dt if dt else _BEYOND_POLES * (rates.max() if len(rates) else 1)
+    bottom = min(rates.min() if len(rates) else 1, top) / _BEYOND_POLES
     resonant = poles[poles.imag > 2 * abs(poles.real)]
     near = resonant.imag[:, None] + np.maximum(abs(resonant.real), 1e-9 * resonant.imag)[:, None] * _AROUND_POLE
     return np.unique(np.clip(np.append(np.geomspace(bottom, top, int(24 * np.log10(top / bottom))), near), bottom, top))
@@ -40,7 +41,7 @@ def frequency_response(block: Model, omega: np.ndarray) -> np.ndarray:
     if not A.size:
         return np.tile(D, (len(omega), 1, 1))
     solve = Resolvent(Part(A - np.eye(len(A)) if dt else A, B, C), bool(dt))
-    return D + solve(np.expm1(1j * omega * dt) if dt else 1j * omega).value
+    return D + solve(transfer_variable(omega, dt)).value
 
 
 def _crossings(f: Response, omega: np.ndarray, values: np.ndarray) -> np.ndarray:
@@ -74,7 +75,7 @@ def _evaluator(part: Part, modes: Modes, direct: float, dt: float | None) -> Res
     solver = cache(lambda: Resolvent(part, bool(dt)))
 
     def loop_gain(omega: np.ndarray) -> np.ndarray:
-        s = np.expm1(1j * omega * dt) if dt else 1j * omega
+        s = transfer_variable(omega, dt)
         dynamic, error = (field[:, 0, 0] for field in expansion.response(s))
         poor = ~(error <= 1e-7 * np.minimum(abs(direct + dynamic), abs(1 - direct - dynamic)))
         if poor.any():

@@ -25,7 +25,7 @@ if TYPE_CHECKING:
 #: With fewer independent windows, a variance is uncertain by over 45 %.
 _FEW_WINDOWS = 10
 #: The residuals pooled for a quantile; beyond this many, windows are taken at a stride.
-_MOST_RESIDUALS = 8_000_000
+MOST_RESIDUALS = 8_000_000
 
 
 class Record(Motion):
@@ -238,7 +238,7 @@ class Record(Motion):
         """Judged from the jitter's kurtosis, which a tone with the share s of the variance lowers by 1.5 s**2."""
         found = np.zeros((len(exposure), len(self._x)))
         for row, T in zip(found, exposure, strict=True):
-            starts = spread_over(self._timeline.runs, count := self._count(T), count)[0][: _MOST_RESIDUALS // count]
+            starts = spread_over(self._timeline.runs, count := self._count(T), count)[0][: MOST_RESIDUALS // count]
             if metric.window.passes_white and len(starts) >= _FEW_WINDOWS and len(starts) * count >= 1000:
                 squares = self._split(starts, count)[3] ** 2
                 row[:] = np.sqrt(np.maximum(3 * squares.mean((1, 2)) ** 2 - (squares**2).mean((1, 2)), 0) / 1.5)
@@ -250,7 +250,7 @@ class Record(Motion):
         if metric.window not in (ACCURACY, SMITTER, JITTER):
             scale = count * self.dt if metric.name == "smear_rate" else 1
             return self._series(self._on_grid(metric.window), count) / scale, covered / count
-        stride = min(-(-covered * count * len(self._x) // _MOST_RESIDUALS), count)
+        stride = min(-(-covered * count * len(self._x) // MOST_RESIDUALS), count)
         mean, _, line, residual = self._split(spread_over(self._timeline.runs, count, stride)[0], count)
         residual += 0 if metric.window == JITTER else line
         residual += mean[:, :, None] if metric.window == ACCURACY else 0
