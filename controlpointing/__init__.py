@@ -3,6 +3,7 @@
 from typing import TYPE_CHECKING
 
 from . import examples
+from .design import tune
 from .errors import PointingError, PointingWarning, UnstableSystemError
 from .imaging import motion_otf, motion_psf
 from .loops import (
@@ -17,18 +18,8 @@ from .loops import (
 )
 from .metrics import PointingMetrics, displacement_covariance, pointing_metrics
 from .motions import ModalModel, Record, Spectrum, Tones, simulate, wheel_tones
-from .studies import (
-    MTFRequirement,
-    Requirement,
-    compare_loops,
-    cumulative_variance,
-    longest_exposure,
-    mode_contributions,
-    pointing_budget,
-    sweep,
-    tune,
-    verify,
-)
+from .requirements import MTFRequirement, Requirement, longest_exposure, verify
+from .studies import compare_loops, cumulative_variance, mode_contributions, pointing_budget, sweep
 
 if TYPE_CHECKING:
     from .files import read_model, read_record, read_spectrum

@@ -7,26 +7,19 @@ import control as ct
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .checks import choice, fraction, frozen, positions, positives, result_size
-from .engine.estimate import Estimate, relative_error, semidefinite, variances
-from .errors import PointingError, caution, listed
-from .motions import Motion, as_motion, as_system
-from .motions.published import PublishedMotion
-from .plots.covariances import plot_bars, plot_curves, plot_ellipses
-from .plots.style import METRIC_STYLES, AxesLike
+from .checks import choice, fraction, positions, positives
+from .engine import variances
+from .motions import ERROR_LIMIT, Measurement, Motion, PublishedMotion, as_motion, as_system
+from .plots import METRIC_STYLES, AxesLike, plot_bars, plot_curves, plot_ellipses
 from .tables import Table, Tabular
-from .windows import BASIC, Metric, metric_named
+from .windows import BASIC, metric_named
 
 if TYPE_CHECKING:
     import pandas as pd
 
-#: A result is warned about when its estimated relative error passes this.
-ERROR_LIMIT = 1e-6
-
 
 def _covariance(name: str, doc: str) -> property:
-    metric = metric_named(name)
-    return property(lambda self: self._shaped(self._covariance(metric)), doc=doc)
+    return property(lambda self: self.covariance(name), doc=doc)
 
 
 class PointingMetrics(Tabular):
@@ -37,24 +30,14 @@ class PointingMetrics(Tabular):
     `RPE` are attributes too, and `PDE` and `PRE` are `stability`.
     """
 
-    __slots__ = ("_motion", "_asked", "_scalar", "_known")
-    _motion: Motion
-    _asked: np.ndarray
-    _scalar: bool
-    _known: dict[Metric, tuple[np.ndarray, np.ndarray]]
+    __slots__ = ("_measured",)
+    _measured: Measurement
 
-    def __init__(self, motion: Motion, exposure: ArrayLike) -> None:
-        """Nothing is computed until it is asked for."""
-        asked = positives(exposure, "exposure")
-        result_size(asked.size * len(motion.output_labels) ** 2, "The exposures and outputs")
-        self.__setstate__((motion, frozen(asked.reshape(-1)), asked.ndim == 0, {}))
+    def __init__(self, measured: Measurement) -> None:
+        object.__setattr__(self, "_measured", measured)
 
-    def __getstate__(self) -> tuple:
-        return tuple(getattr(self, name) for name in PointingMetrics.__slots__)
-
-    def __setstate__(self, state: tuple) -> None:
-        for name, value in zip(PointingMetrics.__slots__, state, strict=True):
-            object.__setattr__(self, name, value)
+    def __reduce__(self) -> tuple:
+        return type(self), (self._measured,)
 
     def __setattr__(self, name: str, value: object = None) -> NoReturn:
         raise AttributeError(f"PointingMetrics is immutable: {name} cannot be changed. Work on a copy of the array.")
@@ -75,22 +58,22 @@ class PointingMetrics(Tabular):
     @property
     def exposure(self) -> np.ndarray:
         """The exposure in seconds, scalar or ``(k,)``. For sampled motion it is a whole number of samples."""
-        return self._shaped(self._motion._fitted(self._asked))
+        return self._measured.shaped(self._measured.exposure)
 
     @property
     def output_labels(self) -> list[str]:
         """The names of the outputs."""
-        return list(self._motion.output_labels)
+        return list(self._measured.motion.output_labels)
 
     @property
     def mean_displacement(self) -> np.ndarray:
         """The mean of displacement, ``(p,)`` or ``(k, p)``. Only a record has one that is not zero."""
-        return self._shaped(self._motion._mean(metric_named("displacement"), self._asked))
+        return self._measured.shaped(self._measured.mean(metric_named("displacement")))
 
     @property
     def mean_smear(self) -> np.ndarray:
         """The mean of smear, which is the steady drift over one exposure, ``(p,)`` or ``(k, p)``."""
-        return self._shaped(self._motion._mean(metric_named("smear"), self._asked))
+        return self._measured.shaped(self._measured.mean(metric_named("smear")))
 
     @property
     def relative_error(self) -> np.ndarray:
@@ -98,27 +81,38 @@ class PointingMetrics(Tabular):
 
         It covers the metrics of `to_pandas`, and says nothing of a record's statistical scatter.
         """
-        self._compute(BASIC)
-        return self._shaped(np.max([self._known[metric][1] for metric in BASIC], 0))
+        return self._measured.shaped(self._measured.relative_error())
 
     @property
     def windows(self) -> np.ndarray | None:
         """How many windows of a record were averaged at each exposure; None for other motions."""
-        counts = self._motion._window_count(self._asked)
-        return None if counts is None else self._shaped(counts)
+        counts = self._measured.window_count()
+        return None if counts is None else self._measured.shaped(counts)
+
+    @property
+    def measurement(self) -> Measurement:
+        """What studies and images compute with.
+
+        :meta private:
+        """
+        return self._measured
+
+    def covariance(self, metric: str, *, separation: float | None = None) -> np.ndarray:
+        """Any metric's covariance, by its name or its ECSS name."""
+        return self._measured.shaped(self._measured.covariance(metric_named(metric, separation)))
 
     def stability(self, separation: float) -> np.ndarray:
         """The covariance of the difference of two displacements whose centres lie `separation` seconds apart.
 
         The two exposures may overlap. For sampled motion the separation is rounded to whole samples.
         """
-        return self._shaped(self._covariance(metric_named("stability", separation)))
+        return self.covariance("stability", separation=separation)
 
     PDE = PRE = stability
 
     def rms(self, metric: str, *, separation: float | None = None) -> np.ndarray:
         """The root of each output's variance, ``(p,)`` or ``(k, p)``. A record's means are not included."""
-        return self._shaped(np.sqrt(variances(self._covariance(metric_named(metric, separation)))))
+        return self._measured.shaped(np.sqrt(variances(self._measured.covariance(metric_named(metric, separation)))))
 
     def radius(
         self,
@@ -150,13 +144,14 @@ class PointingMetrics(Tabular):
             One radius for each exposure.
         """
         axes = positions(self.output_labels if outputs is None else outputs, self.output_labels, "output")
-        return self._shaped(self._bounds(metric_named(metric, separation), axes, probability, centred=True))
+        chosen, probability = metric_named(metric, separation), fraction(probability, "The probability")
+        return self._measured.shaped(self._measured.bounds(chosen, axes, probability, centred=True))
 
     def to_pandas(self) -> "pd.DataFrame":
         """A row for each exposure and output: `exposure`, `output`, and the variances by metric name."""
         import pandas as pd
 
-        return pd.DataFrame(self._columns())
+        return pd.DataFrame(self._measured.variance_columns())
 
     def plot(self, *, log: bool = False, ax: AxesLike = None) -> ct.ControlPlot:
         """Draw the variances against exposure, with smear as its share, a twelfth of its covariance.
@@ -170,92 +165,26 @@ class PointingMetrics(Tabular):
         ax : Axes or sequence of Axes, optional
             One for each panel: each output, or each pair of outputs for ellipses.
         """
-        self._compute(BASIC)
-        shares = {name: self._covariance(metric_named(name)) / (12 if name == "smear" else 1) for name in METRIC_STYLES}
+        self._measured.compute(BASIC)
+        shares = {
+            name: self._measured.covariance(metric_named(name)) / (12 if name == "smear" else 1)
+            for name in METRIC_STYLES
+        }
         diagonals, outputs = {name: variances(share) for name, share in shares.items()}, self.output_labels
-        if len(self._asked) > 1:
+        if len(self._measured.asked) > 1:
             return plot_curves(self.exposure, diagonals, outputs, "exposure [s]", log, ax)
         [T] = np.ravel(self.exposure)
         if len(outputs) in (2, 3):
             return plot_ellipses({name: share[0] for name, share in shares.items()}, outputs, T, ax)
         return plot_bars({name: values[0] for name, values in diagonals.items()}, outputs, T, log, ax)
 
-    def _shaped(self, values: np.ndarray) -> np.ndarray:
-        return frozen(values)[0] if self._scalar else frozen(values).view()
-
-    def _covariance(self, metric: Metric) -> np.ndarray:
-        """One metric, ``[exposure, output, output]`` even for a scalar exposure."""
-        self._compute([metric])
-        return self._known[metric][0]
-
-    def _compute(self, metrics: Sequence[Metric]) -> None:
-        """Compute those of `metrics` that are still missing, and warn of what is wrong with them."""
-        if missing := [metric for metric in metrics if metric not in self._known]:
-            warned = any(np.isinf(value).any() for value, _ in self._known.values())
-            found = self._motion._measure(missing, self._asked)
-            self._keep(missing, found)
-            if not warned:
-                warn_unbounded(self._motion, found.value)
-            warn_inexact(missing, [self._known[metric][1] for metric in missing], self._asked, self._motion)
-
-    def _keep(self, metrics: Sequence[Metric], found: Estimate) -> None:
-        errors = relative_error(found.error, found.value)
-        self._known.update(zip(metrics, zip(frozen(semidefinite(found.value)), errors, strict=True), strict=True))
-
-    def _bounds(self, metric: Metric, axes: list[int], probability: float, centred: bool) -> np.ndarray:
-        """The length that some outputs keep within at each exposure. Unless `centred`, their means count."""
-        probability, spread = fraction(probability, "The probability"), variances(self._covariance(metric))[:, axes]
-        if len(axes) > 3:
-            raise PointingError(f"A radius joins one to three outputs, not {len(axes)}. Choose some with outputs=.")
-        if (self._motion._lines(metric, self._asked).sum(0)[:, axes].sum(1) > spread.sum(1) / 2).any():
-            caution(
-                f"Tones dominate the {metric.name}, so it is not Gaussian, and this confidence bound treats it as if "
-                "it were. A tone never exceeds 1.41 times its RMS: set the limit on the RMS, or check a Record."
-            )
-        bounded = np.isfinite(spread).all(1)
-        bounds = np.full(len(spread), np.inf)
-        bounds[bounded] = [self._motion._bound(metric, T, axes, probability, centred) for T in self._asked[bounded]]
-        return bounds
-
-    def _columns(self) -> dict[str, np.ndarray]:
-        self._compute(BASIC)
-        outputs = np.array(self.output_labels, object)
-        rows = {"exposure": np.repeat(self.exposure, len(outputs)), "output": np.tile(outputs, len(self._asked))}
-        return rows | {metric.name: variances(self._covariance(metric)).flatten() for metric in BASIC}
-
-    def _measured_columns(self) -> dict[str, np.ndarray]:
-        """What a record adds to a table."""
-        columns: dict[str, np.ndarray] = {}
-        if self.windows is not None or self.mean_displacement.any() or self.mean_smear.any():
-            columns |= {"mean_displacement": self.mean_displacement.ravel(), "mean_smear": self.mean_smear.ravel()}
-        if self.windows is not None:
-            columns["windows"] = np.repeat(self.windows, len(self.output_labels))
-        return columns
-
     def _table(self) -> Table:
-        columns, note = self._columns() | self._measured_columns(), "Smear adds a twelfth of its variance to accuracy."
+        columns = self._measured.variance_columns() | self._measured.measured_columns()
+        note = "Smear adds a twelfth of its variance to accuracy."
         del columns["smear_rate"]
         if (worst := self.relative_error.max()) > ERROR_LIMIT:
             note += f" These values may be off by {worst:.0e} of their size."
         return Table("Pointing variances (exposure in seconds)", columns, note)
-
-
-def warn_unbounded(motion: Motion, covariances: np.ndarray) -> None:
-    """One warning for all the infinite variances."""
-    if np.isinf(covariances).any():
-        reasons = motion._why_unbounded() or ["They overflow: give the motion in other units."]
-        caution(" ".join(["Some variances are infinite.", *reasons]))
-
-
-def warn_inexact(metrics: Sequence[Metric], errors: ArrayLike, exposure: np.ndarray, motion: Motion) -> None:
-    """One warning for all the relative errors, ``[metric, exposure]``, that pass the limit."""
-    poor = np.asarray(errors) > ERROR_LIMIT
-    if poor.any():
-        names = listed(metric.name for metric, row in zip(metrics, poor, strict=True) if row.any())
-        caution(
-            f"The {names} at the exposure {listed(f'{T:g}' for T in exposure[poor.any(0)])} s may be inaccurate: the "
-            f"estimated relative error is {np.asarray(errors).max():.1e}. {motion._why_inexact}"
-        )
 
 
 def pointing_metrics(
@@ -302,11 +231,11 @@ def pointing_metrics(
     """
     exposure = positives(exposure, "exposure")
     if choice(method, "method", ("modal", "expm", "lde")) == "modal":
-        result = PointingMetrics(as_motion(motion, noise), exposure)
+        measured = Measurement(as_motion(motion, noise), exposure)
     else:
-        result = PointingMetrics(PublishedMotion(as_system(motion, noise, f"method={method!r}"), method), exposure)
-    result._compute(BASIC)
-    return result
+        measured = Measurement(PublishedMotion(as_system(motion, noise, f"method={method!r}"), method), exposure)
+    measured.compute(BASIC)
+    return PointingMetrics(measured)
 
 
 def displacement_covariance(sys: object, exposure: ArrayLike, *, noise: ArrayLike | None = None) -> np.ndarray:
@@ -330,10 +259,10 @@ def displacement_covariance(sys: object, exposure: ArrayLike, *, noise: ArrayLik
     [[0.367879]]
     """
     motion = PublishedMotion(as_system(sys, noise, "displacement_covariance"), "displacement")
-    return PointingMetrics(motion, exposure).displacement.copy()
+    return PointingMetrics(Measurement(motion, positives(exposure, "exposure"))).displacement.copy()
 
 
 @as_motion.register
 def _from_result(result: PointingMetrics, noise: ArrayLike | None = None) -> Motion:
     """A result stands for its motion, so that a budget's total can be verified at any exposure."""
-    return as_motion(result._motion, noise)
+    return as_motion(result.measurement.motion, noise)

@@ -52,6 +52,13 @@ class Tabular:
     def _table(self) -> Table:
         raise NotImplementedError
 
+    def as_table(self) -> Table:
+        """The table as it is printed.
+
+        :meta private:
+        """
+        return self._table()
+
     def __repr__(self) -> str:
         return self._table().text()
 

@@ -8,6 +8,7 @@ from docutils import nodes
 from numpydoc.xref import DEFAULT_LINKS
 
 import controlpointing
+from controlpointing.motions import Motion
 
 HERE = Path(__file__).parent
 shutil.copytree(HERE.parent / "notebooks", HERE / "notebooks", dirs_exist_ok=True, ignore=shutil.ignore_patterns(".*"))
@@ -23,6 +24,8 @@ nb_execution_mode = "off"
 autodoc_typehints = "none"
 autodoc_member_order = "bysource"
 autodoc_default_options = {"members": True, "inherited-members": "ndarray,BaseException"}
+# The motion protocol is described once, for contributors.
+autodoc_default_options["exclude-members"] = ",".join(name for name, one in vars(Motion).items() if callable(one))
 numpydoc_show_class_members = False
 numpydoc_xref_param_type = True
 numpydoc_xref_ignore = "all"

@@ -1,9 +1,20 @@
 import os
-from pathlib import Path
 
+import matplotlib
+import matplotlib.pyplot as plt
 import pytest
 
-SHARED = Path(__file__).resolve().parents[2] / "shared"
+from .support import SHARED
+
+matplotlib.use("Agg")
+# For the test workers, which already fill the cores, and the notebooks' kernels.
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+
+
+@pytest.fixture(autouse=True)
+def close_figures():
+    yield
+    plt.close("all")
 
 
 @pytest.fixture(scope="session")

@@ -1,4 +1,8 @@
-"""The command ``controlpointing``."""
+"""The command ``controlpointing``.
+
+`arguments` reads the command line, a reader makes the motion, and `output` prints or draws its metrics. With no
+arguments, `study` prints the paper's satellite study.
+"""
 
 import os
 import sys
@@ -7,9 +11,9 @@ from collections.abc import Sequence
 
 from ..checks import positions
 from ..errors import PointingError, gathered_cautions, printable
-from ..loops.blocks import state_space
+from ..loops import state_space
 from ..metrics import pointing_metrics
-from ..motions.models import as_model
+from ..motions import as_model
 from .arguments import parse
 from .output import FORMATS, check_figure_path, save_figure
 from .study import satellite_study

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import NoReturn
 
 from ..errors import PointingError
-from ..files.units import TIME_UNITS, seconds_in
+from ..files import TIME_UNITS, seconds_in
 from .output import FORMATS
 
 

@@ -21,7 +21,7 @@ def _as_text(cell: object) -> object:
 
 
 def _csv(result: PointingMetrics) -> str:
-    columns, stream = result._columns() | result._measured_columns(), io.StringIO()
+    columns, stream = result.measurement.variance_columns() | result.measurement.measured_columns(), io.StringIO()
     rows = zip(*(map(_as_text, column.tolist()) for column in columns.values()), strict=True)
     csv.writer(stream, lineterminator="\n").writerows([list(columns), *rows])
     return stream.getvalue().removesuffix("\n")
@@ -48,7 +48,7 @@ def _json(result: PointingMetrics) -> str:
     return "{\n" + ",\n".join(lines) + "\n}"
 
 
-FORMATS = {"table": lambda result: result._table().text(whole=True), "csv": _csv, "json": _json}
+FORMATS = {"table": lambda result: result.as_table().text(whole=True), "csv": _csv, "json": _json}
 
 
 def check_figure_path(path: Path, source: str) -> None:

@@ -32,6 +32,6 @@ def _controllers() -> Table:
 def satellite_study() -> str:
     """The exposure sweep, then the two controllers."""
     motion = examples.satellite_loop().driven_by(output=examples.broadband_disturbance())
-    sweep = pointing_metrics(motion, np.logspace(-4, 1, 6))._table()
+    sweep = pointing_metrics(motion, np.logspace(-4, 1, 6)).as_table()
     sweep = sweep._replace(title="Variances under a broadband disturbance, against exposure in seconds")
     return "\n\n".join(["The satellite of Seiler, Pittelkau and Biertümpfel", sweep.text(), _controllers().text()])

@@ -1,10 +1,13 @@
 """Values that carry a bound on their own error."""
 
-from typing import NamedTuple
+from collections.abc import Iterable
+from typing import Any, NamedTuple
 
 import numpy as np
 
 EPS = float(np.finfo(float).eps)
+#: Entries in one strip of a large table: few enough to stay in the cache.
+STRIP = 1 << 16
 
 
 class Estimate(NamedTuple):
@@ -12,6 +15,10 @@ class Estimate(NamedTuple):
 
     value: np.ndarray
     error: np.ndarray
+
+    def pick(self, index: Any) -> "Estimate":
+        """Index the value and the error alike."""
+        return Estimate(self.value[index], self.error[index])
 
     def against(self, other: "Estimate", part: float = 1) -> "Estimate":
         """Add to the error a part of whatever a second computation disagrees by."""
@@ -64,3 +71,18 @@ def semidefinite(covariance: np.ndarray) -> np.ndarray:
     root /= np.maximum(np.linalg.norm(root, axis=-1, keepdims=True), EPS)
     mended = (values[..., :1, None] < 0) | (scale == 0)
     return np.where(mended & np.isfinite(covariance), symmetric(root @ root.mT) * scale, covariance)
+
+
+def outer(left: Estimate, right: Estimate, by_input: bool) -> Estimate:
+    """sym(Re(left right^H)) for stacks of (outputs, inputs) matrices, as ``[..., source, output, output]``."""
+
+    def product(X: np.ndarray, Y: np.ndarray) -> np.ndarray:
+        return X.mT[..., :, None] * Y.mT[..., None, :] if by_input else (X @ Y.mT)[..., None, :, :]
+
+    error = product(left.error, abs(right.value) + right.error) + product(abs(left.value), right.error)
+    return Estimate(symmetric(product(left.value, right.value.conj()).real), symmetric(error))
+
+
+def add_up(estimates: Iterable[Estimate]) -> Estimate:
+    """The sum of some estimates of one shape."""
+    return Estimate(*(np.sum(field, 0) for field in zip(*estimates, strict=True)))

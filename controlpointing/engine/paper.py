@@ -8,8 +8,7 @@ import numpy as np
 from scipy import linalg
 
 from .estimate import symmetric
-from .parts import Part, balancing_scale
-from .sampling import repeat_step
+from .statespace import Part, balancing_scale, repeat_step
 
 
 def _with_gramian(system: Part) -> tuple[Part, np.ndarray]:
@@ -48,7 +47,7 @@ def by_exponential(system: Part, exposure: np.ndarray) -> np.ndarray:
     return symmetric(np.swapaxes(found, 0, 1))
 
 
-def displacement(system: Part, exposure: np.ndarray) -> np.ndarray:
+def displacement_alone(system: Part, exposure: np.ndarray) -> np.ndarray:
     """Displacement alone, ``[1, exposure, output, output]``, from the exponential of order 2p + n."""
     (A, _, C), P = _with_gramian(system)
     p, n = C.shape

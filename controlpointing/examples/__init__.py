@@ -1,4 +1,7 @@
-"""The systems of the paper by Seiler, Pittelkau and Biertümpfel."""
+"""The systems of the paper by Seiler, Pittelkau and Biertümpfel.
+
+Each function builds a new system or loop, from the figures printed there or from `satellite_plant.json`.
+"""
 
 import json
 from functools import cache
@@ -8,8 +11,7 @@ import control as ct
 import numpy as np
 
 from ..checks import numbers, positive
-from ..loops import PointingLoop, lowpass_filter, pd_controller, peak_filter, reaction_wheels, star_tracker
-from ..loops.blocks import state_space
+from ..loops import PointingLoop, lowpass_filter, pd_controller, peak_filter, reaction_wheels, star_tracker, state_space
 
 __all__ = ["broadband_disturbance", "first_order", "mimo", "peaked_disturbance", "satellite_loop", "satellite_plant"]
 

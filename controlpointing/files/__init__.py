@@ -1,7 +1,12 @@
-"""Readers for users' models, records and spectra."""
+"""Readers for users' models, records and spectra. This folder is imported when first used.
+
+`guard` finds the file and bounds its size. `formats` yields its table or its variables, and `record`, `spectrum` and
+`model` give them meaning, with the help of `headers`, `units` and `names`.
+"""
 
 from .model import read_model
 from .record import read_record
 from .spectrum import read_spectrum
+from .units import TIME_UNITS, seconds_in
 
-__all__ = ["read_model", "read_record", "read_spectrum"]
+__all__ = ["TIME_UNITS", "read_model", "read_record", "read_spectrum", "seconds_in"]

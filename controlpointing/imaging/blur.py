@@ -6,11 +6,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import optimize
 
-from ..engine.optics import add_gaussian, smear_transfer
-from ..engine.sliding import spread_over
+from ..engine import MOST_RESIDUALS, Profile, Windowed
 from ..errors import PointingError
-from ..motions.instants import Profile
-from ..motions.record import MOST_RESIDUALS, Record
+from .formulas import add_gaussian, smear_transfer
 
 _STRIP, _MOST_PANELS = 1 << 13, 100_000
 
@@ -114,19 +112,14 @@ class Product(Mixture):
 class Recorded(Blur):
     """The mean over the windows of a record, each about its own displacement, with `extra` added to their smear."""
 
-    def __init__(self, record: Record, exposure: float, axes: Sequence[int], extra: np.ndarray, extent: float) -> None:
-        count, timeline = record._count(exposure), record._timeline
-        clock = (
-            (record.time - record.time[0]) / record.dt
-            if timeline.uneven_time is not None
-            else np.arange(len(record.time))
-        )
-        x = planar(np.nan_to_num(record.samples[:, axes] - record._origin[axes]), 1)
+    def __init__(self, record: Windowed, axes: Sequence[int], extra: np.ndarray, extent: float) -> None:
+        count, time, steps = record.count, record.timeline.uneven_time, np.arange(record.x.shape[1])
+        clock = steps if time is None else (time - time[0]) / record.timeline.dt
+        x = planar(np.nan_to_num(record.x[axes].T - record.origin[axes]), 1)
         self.x, self.count, self.extent = x + np.outer(clock / count, extra), count, extent
-        self.starts = spread_over(timeline.runs, count, 1)[0]
-        level = np.hstack([fits.displacement for fits in record._fits(count)])[axes].T
-        middle = self._means(clock - np.arange(len(clock))) + self.starts + (count - 1) / 2
-        self.level = planar(level, 1) + np.outer(middle / count, extra)
+        self.starts = record.starts(1)
+        middle = self._means(clock - steps) + self.starts + (count - 1) / 2
+        self.level = planar(record.levels()[axes].T, 1) + np.outer(middle / count, extra)
 
     def _means(self, values: np.ndarray) -> np.ndarray:
         sums = np.append(0, np.cumsum(values))

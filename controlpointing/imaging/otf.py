@@ -8,10 +8,9 @@ from numpy.typing import ArrayLike
 
 from ..checks import MOST_ENTRIES, frozen, numbers, positive, result_size
 from ..errors import PointingError
-from ..plots.images import Cut, plot_cuts, plot_maps
-from ..plots.style import AxesLike
+from ..plots import AxesLike, Cut, plot_cuts, plot_maps
 from .blur import Blur
-from .parts import as_result, blurs_of
+from .parts import as_measurement, blurs_of
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -128,12 +127,13 @@ def motion_otf(
     >>> print(cp.motion_otf(metrics, 0.4, 0).mtf.round(6), cp.motion_otf(metrics, 0.4, 0, part="exact").mtf.round(6))
     0.206788 0.190508
     """
-    result, x, y = as_result(metrics), numbers(fx, "fx"), numbers(fy, "fy")
+    result, x, y = as_measurement(metrics), numbers(fx, "fx"), numbers(fy, "fy")
     try:
         x, y = np.broadcast_arrays(x, y)
     except ValueError:
         raise PointingError(
             f"fx of shape {x.shape} and fy of shape {y.shape} do not broadcast. For a grid, pass fx and fy[:, None]."
         ) from None
-    result_size(x.size * len(result._asked), "The frequencies and exposures", 8 * MOST_ENTRIES)
-    return MotionOTF(blurs_of(result, part, mean_smear), x, y, result.exposure, part, len(result.output_labels))
+    result_size(x.size * len(result.asked), "The frequencies and exposures", 8 * MOST_ENTRIES)
+    exposure, axes = result.shaped(result.exposure), len(result.motion.output_labels)
+    return MotionOTF(blurs_of(result, part, mean_smear), x, y, exposure, part, axes)

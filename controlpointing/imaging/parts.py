@@ -4,10 +4,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..checks import choice, numbers
-from ..engine.estimate import variances
+from ..engine import add_profiles, variances
 from ..errors import PointingError, caution, listed
 from ..metrics import PointingMetrics
-from ..motions import Record, Total, as_motion
+from ..motions import Measurement, Term, sole_record
 from ..windows import metric_named
 from .blur import Blur, Mixture, Product, Recorded, planar
 
@@ -17,19 +17,16 @@ PARTS = {"jitter": "jitter", "smear": "smear", "displacement": "displacement", "
 _DOMINANT = 0.4
 
 
-def as_result(metrics: object) -> PointingMetrics:
-    """A result, or the total of a budget."""
+def as_measurement(metrics: object) -> Measurement:
+    """What stands behind a result, or behind the total of a budget."""
     if not isinstance(result := getattr(metrics, "total", metrics), PointingMetrics):
         raise PointingError(f"metrics cannot be a {type(metrics).__name__}. Pass the result of pointing_metrics.")
-    as_motion(result)  # It refuses a budget's cross term.
-    return result
+    return result.measurement
 
 
-def blurs_of(
-    result: PointingMetrics, part: str, mean_smear: ArrayLike | None, axes: list[int] | None = None
-) -> list[Blur]:
+def blurs_of(result: Measurement, part: str, mean_smear: ArrayLike | None, axes: list[int] | None = None) -> list[Blur]:
     """One part of the blur at each exposure."""
-    part, axes = choice(part, "part", PARTS), axes or list(range(len(result.output_labels)))
+    part, axes = choice(part, "part", PARTS), axes or list(range(len(result.motion.output_labels)))
     if len(axes) > 2:
         raise PointingError(
             f"An image has two axes, but the motion has {len(axes)} outputs. Map them to image motion first, with "
@@ -38,27 +35,30 @@ def blurs_of(
     size = _bounded(result, PARTS[part], part, axes)
     means = _mean_smears(result, mean_smear, axes) if part in ("smear", "blur", "exact") else 0 * size[:, 0]
     if part == "exact":
-        return [_exact(result, k, axes, means[k], size[k]) for k in range(len(size))]
+        return [
+            _exact(terms, axes, means[k], size[k])
+            for k, terms in enumerate(result.distributions(metric_named("smitter")))
+        ]
     _warn_of_tone(result, PARTS[part], variances(size)[:, : len(axes)], axes)
     steady = _bounded(result, "jitter", part, axes) if part == "blur" else size * (part != "smear")
     smear = _bounded(result, "smear", part, axes) if part in ("smear", "blur") else 0 * size
     return [Product(*each) for each in zip(steady, smear, means, strict=True)]
 
 
-def _bounded(result: PointingMetrics, name: str, part: str, axes: list[int]) -> np.ndarray:
-    covariance = result._covariance(metric_named(name))[:, axes][:, :, axes]
+def _bounded(result: Measurement, name: str, part: str, axes: list[int]) -> np.ndarray:
+    covariance = result.covariance(metric_named(name))[:, axes][:, :, axes]
     if not np.isfinite(covariance).all():
-        reasons = " ".join(result._motion._why_unbounded())
+        reasons = " ".join(result.motion.diagnosis().unbounded)
         raise PointingError(
             f"part={part!r} needs the {name}, which is unbounded. Choose another part, or mend it. {reasons}"
         )
     return planar(covariance, 2)
 
 
-def _mean_smears(result: PointingMetrics, given: ArrayLike | None, axes: list[int]) -> np.ndarray:
+def _mean_smears(result: Measurement, given: ArrayLike | None, axes: list[int]) -> np.ndarray:
     if given is None:
-        return planar(np.atleast_2d(result.mean_smear)[:, axes], 1)
-    means, shape = numbers(given, "mean_smear"), (len(result._asked), len(axes))
+        return planar(result.mean(metric_named("smear"))[:, axes], 1)
+    means, shape = numbers(given, "mean_smear"), (len(result.asked), len(axes))
     if len(axes) == 1 and means.shape == shape[:1]:
         means = means[:, None]
     if means.shape not in (shape, shape[1:]) and (means.ndim or (len(axes) > 1 and means != 0)):
@@ -69,26 +69,24 @@ def _mean_smears(result: PointingMetrics, given: ArrayLike | None, axes: list[in
     return planar(np.broadcast_to(means, shape), 1)
 
 
-def _warn_of_tone(result: PointingMetrics, name: str, variance: np.ndarray, axes: list[int]) -> None:
-    tone = result._motion._strongest_tone(metric_named(name), result._asked)[:, axes]
+def _warn_of_tone(result: Measurement, name: str, variance: np.ndarray, axes: list[int]) -> None:
+    distributions = result.distributions(metric_named(name))
+    tone = np.max([[term.strongest_tone()[axes] for term in terms] for terms in distributions], 1)
     if (dominated := (tone > _DOMINANT * variance).any(0)).any():
         caution(
-            f"One tone dominates the {name} of {listed(np.array(result.output_labels)[axes][dominated])}, so a "
+            f"One tone dominates the {name} of {listed(np.array(result.motion.output_labels)[axes][dominated])}, so a "
             "Gaussian is a poor model of it: a tone's true transfer function is the Bessel function "
             "J0(2 pi f amplitude), which has zeros. Use part='exact' on a Record of the motion."
         )
 
 
-def _exact(result: PointingMetrics, k: int, axes: list[int], mean: np.ndarray, smitter: np.ndarray) -> Blur:
-    motion, exposure = result._motion, result._asked[k]
-    while isinstance(motion, Total) and len(motion.sources) == 1:
-        [motion] = motion.sources.values()
-    if isinstance(motion, Record):
-        extra = mean - _mean_smears(result, None, axes)[k]
-        return Recorded(motion, exposure, axes, extra, np.sqrt(np.trace(smitter) + extra @ extra / 12))
-    if motion._not_gaussian:
+def _exact(terms: list[Term], axes: list[int], mean: np.ndarray, smitter: np.ndarray) -> Blur:
+    if record := sole_record(terms):
+        extra = mean - planar(record.mean(metric_named("smear"))[axes], 1)
+        return Recorded(record, axes, extra, np.sqrt(np.trace(smitter) + extra @ extra / 12))
+    if others := [term.not_gaussian + f" ({term.source})" * bool(term.source) for term in terms if term.not_gaussian]:
         raise PointingError(
             f"part='exact' is defined for Gaussian motion and for a record alone, and this motion holds "
-            f"{motion._not_gaussian}. Use part='blur', or a Record of the whole motion."
+            f"{listed(others)}. Use part='blur', or a Record of the whole motion."
         )
-    return Mixture(motion._profile(0, exposure, axes), mean, smitter)
+    return Mixture(add_profiles([term.profile(axes) for term in terms]), mean, smitter)

@@ -9,9 +9,8 @@ from numpy.typing import ArrayLike
 
 from ..checks import positive, result_size
 from ..errors import PointingError, caution
-from ..plots.images import plot_kernels
-from ..plots.style import AxesLike
-from .parts import as_result, blurs_of
+from ..plots import AxesLike, plot_kernels
+from .parts import as_measurement, blurs_of
 
 _MOST_LOST = 1e-3
 
@@ -65,10 +64,10 @@ def motion_psf(
      [0.25 0.5  0.25]
      [0.   0.   0.  ]]
     """
-    result, pixel = as_result(metrics), positive(pixel, "pixel")
+    result, pixel = as_measurement(metrics), positive(pixel, "pixel")
     if not isinstance(size, Integral) or isinstance(size, bool) or size < 1:
         raise PointingError(f"size cannot be {size!r}. Give a whole number of pixels, best an odd one.")
-    result_size(int(size) ** 2 * len(result._asked), "The pixels and exposures")
+    result_size(int(size) ** 2 * len(result.asked), "The pixels and exposures")
     blurs = blurs_of(result, part, mean_smear)
     light = np.array([blur.light(pixel, size // 2)[-size:, -size:] for blur in blurs])
     kept, enough = light.sum((1, 2), keepdims=True), 2 * int(5 * max(blur.extent for blur in blurs) / pixel) + 3
@@ -77,4 +76,4 @@ def motion_psf(
         raise PointingError(f"None of the light falls inside a kernel of size {size}. {remedy}")
     if kept.min() < 1 - _MOST_LOST:
         caution(f"A size of {size} cuts off {1 - kept.min():.2%} of the kernel, and the rest is scaled up. {remedy}")
-    return (light / kept).reshape(*np.shape(result.exposure), size, size).view(Kernel)
+    return (light / kept)[0 if result.scalar else ...].view(Kernel)

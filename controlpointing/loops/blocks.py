@@ -6,10 +6,9 @@ import control as ct
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..checks import default_labels, numbers
+from ..engine import Part, Resolvent, transfer_variable
 from ..errors import PointingError
-from ..motions import ModalModel, Motion
-from ..motions.models import Model, as_model
+from ..motions import ModalModel, Model, Motion, as_gain, as_model, gain_model, is_gain
 
 
 def state_space(
@@ -17,13 +16,6 @@ def state_space(
 ) -> ct.StateSpace:
     """A system that keeps all its states and its timebase, whatever python-control's global settings are."""
     return ct.StateSpace(A, B, C, D, dt or 0, remove_useless_states=False, **{k: list(v) for k, v in names.items()})
-
-
-def gain(D: np.ndarray) -> Model:
-    """A block with no states."""
-    p, m = D.shape
-    names = default_labels(m, "u"), default_labels(p, "y")
-    return Model(np.zeros((0, 0)), np.zeros((0, m)), np.zeros((p, 0)), D, None, *names)
 
 
 def _refuse_lookalikes(block: object, name: str) -> None:
@@ -42,15 +34,10 @@ def _refuse_lookalikes(block: object, name: str) -> None:
 def as_block(block: object, name: str, flat_is_row: bool = False) -> Model:
     """A system, a modal model or a gain as arrays of our own. A flat sequence of gains is a diagonal."""
     _refuse_lookalikes(block, name)
-    if isinstance(block, ModalModel):
-        block = block.to_statespace()
-    if isinstance(block, ct.InputOutputSystem) or not (np.isscalar(block) or hasattr(block, "__len__")):
-        model = as_model(block, f"the {name}")
-        return Model(model.A.copy(), model.B.copy(), model.C.copy(), model.D.copy(), *model[4:])
-    D = numbers(block, f"The {name}")
-    if D.ndim > 2 or not D.size:
-        raise PointingError(f"The {name} has shape {D.shape}. Give a system, a number, one for each axis, or a matrix.")
-    return gain(np.diag(D) if D.ndim == 1 and not flat_is_row else np.atleast_2d(D))
+    if is_gain(block):
+        return as_gain(block, name, flat_is_row)
+    model = as_model(block.to_statespace() if isinstance(block, ModalModel) else block, f"the {name}")
+    return Model(model.A.copy(), model.B.copy(), model.C.copy(), model.D.copy(), *model[4:])
 
 
 def repeated(block: Model, axes: int) -> Model:
@@ -59,7 +46,7 @@ def repeated(block: Model, axes: int) -> Model:
         return block
     eye = np.eye(axes)[:, None, :, None]
     A, B, C, D = ((eye * M[:, None, :]).reshape(axes * M.shape[0], axes * M.shape[1]) for M in block[:4])
-    return Model(A, B, C, D, block.dt, *gain(D)[5:])
+    return Model(A, B, C, D, block.dt, *gain_model(D)[5:])
 
 
 def series(first: Model, second: Model) -> Model:
@@ -96,3 +83,12 @@ def common_period(blocks: dict[str, Model]) -> float | None:
                 f"The {first} has dt={dt:g} but the {name} has dt={other:g}. Sample both at one period."
             )
     return dt
+
+
+def frequency_response(block: Model, omega: np.ndarray) -> np.ndarray:
+    """A block's response, ``[omega, output, input]``, whether it is stable or not."""
+    A, B, C, D, dt, *_ = block
+    if not A.size:
+        return np.tile(D, (len(omega), 1, 1))
+    solve = Resolvent(Part(A - np.eye(len(A)) if dt else A, B, C), bool(dt))
+    return D + solve(transfer_variable(omega, dt)).value

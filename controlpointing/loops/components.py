@@ -6,7 +6,7 @@ from numpy.typing import ArrayLike
 
 from ..checks import covariance_root, numbers, positives
 from ..errors import PointingError
-from ..motions.modal import damping_ratios, mode_shapes
+from ..motions import damping_ratios, mode_shapes
 from .blocks import state_space
 
 

@@ -6,16 +6,14 @@ import control as ct
 import numpy as np
 
 from ..checks import choice, default_labels
+from ..engine import loop_margins
 from ..errors import PointingError
-from ..motions.models import Model
-from .blocks import as_block, check_fit, common_period, gain, repeated, series, state_space
-from .margins import loop_margins
+from ..motions import Model, gain_model
+from .blocks import as_block, check_fit, common_period, repeated, series, state_space
+from .closing import ENTRIES, closed_loop, open_loop
 
 if TYPE_CHECKING:
     import pandas as pd
-
-#: Where a signal can enter, in the order of the blocks that it enters ahead of. "output" is also part of the image.
-ENTRIES = ("reference", "torque", "sensor", "output")
 
 
 class PointingLoop:
@@ -65,17 +63,19 @@ class PointingLoop:
         self._blocks = blocks | {"optics": self._optics}
         self._dt = common_period(self._blocks)
         chain = _fitted_chain(blocks, {name for name, block in given.items() if block is None})
-        self._closed, self._inputs, self._outputs = _close(chain, self._dt)
+        self._closed = closed_loop(open_loop(chain, self._dt))
 
     def __repr__(self) -> str:
         outputs, torques = self._plant.D.shape
-        sizes = f"{len(self._closed.A)} states, {torques} torques, {outputs} angles"
+        sizes = f"{len(self._closed.model.A)} states, {torques} torques, {outputs} angles"
         return f"<PointingLoop: {sizes}, image {self._optics.outputs}>"
 
-    def _transfer(self, entries: list[str], to: str) -> Model:
-        A, B, C, D, *_ = self._closed
-        columns, rows = np.concatenate([self._inputs[at] for at in entries]), self._outputs[to]
-        return Model(A, B[:, columns], C[rows], D[rows][:, columns], self._dt, [], [])
+    def seen_outputs(self) -> np.ndarray:
+        """The positions of the plant's outputs that reach the image.
+
+        :meta private:
+        """
+        return np.flatnonzero(self._optics.B.any(0) | self._optics.D.any(0))
 
     def path(self, at: str) -> ct.StateSpace:
         """The closed-loop system to the image motion from one place in the loop.
@@ -105,19 +105,21 @@ class PointingLoop:
                 "Nothing drives the loop. Pass a filter or a gain as output=, torque=, sensor= or reference=."
             )
         dt = common_period(self._blocks | {f"{at} filter": block for at, block in filters.items()})
-        names = [name for at, block in filters.items() for name in _input_names(at, block, len(self._inputs[at]))]
-        shaped = [repeated(block, len(self._inputs[at])) for at, block in filters.items()]
+        names = [
+            name for at, block in filters.items() for name in _input_names(at, block, len(self._closed.inputs[at]))
+        ]
+        shaped = [repeated(block, len(self._closed.inputs[at])) for at, block in filters.items()]
         for at, block in zip(filters, shaped, strict=True):
-            check_fit(f"{at} filter", len(block.D), f"loop at {at!r}", len(self._inputs[at]))
+            check_fit(f"{at} filter", len(block.D), f"loop at {at!r}", len(self._closed.inputs[at]))
         noise = shaped[0] if len(shaped) == 1 else _side_by_side(shaped, dt)
-        A, B, C, D, *_ = series(series(noise, self._transfer(list(filters), "output")), self._optics)
+        A, B, C, D, *_ = series(series(noise, self._closed.transfer(list(filters), "output")), self._optics)
         return state_space(A, B, C, D, dt, inputs=names, outputs=self._optics.outputs)
 
     def sensitivity(self, side: str = "output") -> ct.StateSpace:
         """The sensitivity, inv(I + L), with the loop broken at the plant's "output" or "input"."""
         at = "output" if choice(side, "side", ("output", "input")) == "output" else "torque"
         names = self._plant.outputs if at == "output" else self._plant.inputs
-        A, B, C, D, *_ = self._transfer([at], at)
+        A, B, C, D, *_ = self._closed.transfer([at], at)
         return state_space(A, B, C, D, self._dt, inputs=default_labels(len(names), at), outputs=names)
 
     def margins(self, side: str = "input") -> "pd.DataFrame":
@@ -144,7 +146,7 @@ class PointingLoop:
 
 def _as_optics(optics: object, angles: list[str]) -> Model:
     """The optics, keeping the plant's names where each row takes one angle."""
-    block = gain(np.eye(len(angles))) if optics is None else as_block(optics, "optics", flat_is_row=True)
+    block = gain_model(np.eye(len(angles))) if optics is None else as_block(optics, "optics", flat_is_row=True)
     block = repeated(block, len(angles)) if block.D.size == 1 else block
     check_fit("plant", len(angles), "optics", block.D.shape[1])
     rows, columns = np.nonzero(block.D)
@@ -170,46 +172,6 @@ def _fitted_chain(blocks: dict[str, Model], absent: set[str]) -> list[Model]:
 def _side_by_side(blocks: list[Model], dt: float | None) -> Model:
     joined = ct.append(*(state_space(*block[:4], dt) for block in blocks))
     return Model(joined.A, joined.B, joined.C, joined.D, dt, [], [])
-
-
-def _close(chain: list[Model], dt: float | None) -> tuple[Model, dict[str, np.ndarray], dict[str, np.ndarray]]:
-    """The closed loop from every entry to the plant's input and output, and where those stand among its signals."""
-    A, B, C, D, inputs, outputs = _open_loop(chain)
-    error, measured = inputs["reference"], outputs["measured"]
-    # control.feedback tests the rank of I + D K with no scaling, which a sensor in nanoradians fails. So whatever
-    # feeds through to the measurement from outside the loop is kept from it, and taken off the reference instead.
-    entering, K = np.eye(B.shape[1]), np.zeros(D.T.shape)
-    entering[error, len(error) :], D[measured, len(error) :] = -D[measured, len(error) :], 0
-    K[error, measured] = 1
-    try:
-        closed = ct.feedback(state_space(A, B, C, D, dt), state_space(*gain(K)[:4], dt))
-    except ValueError:
-        raise PointingError(
-            "The blocks' feedthroughs form an algebraic loop with no solution. Add a lag to one of the blocks."
-        ) from None
-    return Model(closed.A, closed.B @ entering, closed.C, closed.D @ entering, dt, [], []), inputs, outputs
-
-
-def _open_loop(chain: list[Model]) -> tuple:
-    """The blocks in series, with an input at every entry. Signals are rows of weights on the states and inputs."""
-    controller, actuator, plant, sensor = chain
-    widths = [controller.D.shape[1], plant.D.shape[1], len(plant.D), len(plant.D)]
-    inputs = dict(zip(ENTRIES, np.split(np.arange(sum(widths)), np.cumsum(widths)[:-1]), strict=True))
-    n = sum(len(block.A) for block in chain)
-    unit, rates = np.eye(n + sum(widths)), list[np.ndarray]()
-
-    def through(block: Model, signal: np.ndarray) -> np.ndarray:
-        state = unit[sum(map(len, rates)) :][: len(block.A)]
-        rates.append(block.A @ state + block.B @ signal)
-        return block.C @ state + block.D @ signal
-
-    entry = {at: unit[n + index] for at, index in inputs.items()}
-    torque = through(actuator, through(controller, entry["reference"])) + entry["torque"]
-    angle = through(plant, torque) + entry["output"]
-    signals = {"torque": torque, "output": angle, "measured": through(sensor, angle + entry["sensor"])}
-    rows = np.split(np.arange(sum(map(len, signals.values()))), [len(torque), len(torque) + len(angle)])
-    AB, CD = np.vstack(rates), np.vstack(list(signals.values()))
-    return AB[:, :n], AB[:, n:], CD[:, :n], CD[:, n:], inputs, dict(zip(signals, rows, strict=True))
 
 
 def _input_names(at: str, block: Model, axes: int) -> list[str]:

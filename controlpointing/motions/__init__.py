@@ -1,24 +1,53 @@
-"""The kinds of motion. Each answers the protocol in `base`, and registers with `as_motion` the types it takes."""
+"""The kinds of motion, one module each, and what follows from their answers.
 
-from .base import Motion, as_motion
-from .modal import ModalModel
+`as_motion` is the door: it turns what a user gave into a `Motion`, which answers the questions in `base`. Each kind
+registers the types that it takes, and hands its arrays to the engine. A `Measurement` keeps a motion's covariances at
+some exposures and warns of what is wrong with them. Means and confidence bounds come from its `distribution`.
+"""
+
+from .base import Diagnosis, Motion, Sources, SpectralContent, TimeScales, as_motion
+from .clock import in_metrics, whole_samples
+from .distribution import Term, sole_record
+from .measurement import ERROR_LIMIT, Measurement
+from .modal import ModalModel, damping_ratios, mode_shapes
+from .models import Model, as_gain, as_model, gain_model, is_gain
+from .published import PublishedMotion
 from .record import Record
 from .simulation import simulate
-from .spectrum import Spectrum
+from .spectrum import LINEAR, Spectrum
 from .system import SystemMotion, as_system
 from .tones import Tones, wheel_tones
-from .total import Total
+from .total import warn_of_rounding
 
 __all__ = [
+    "Diagnosis",
+    "ERROR_LIMIT",
+    "LINEAR",
+    "Measurement",
     "ModalModel",
+    "Model",
     "Motion",
+    "PublishedMotion",
     "Record",
+    "Sources",
+    "SpectralContent",
     "Spectrum",
     "SystemMotion",
+    "Term",
+    "TimeScales",
     "Tones",
-    "Total",
+    "as_gain",
+    "as_model",
     "as_motion",
     "as_system",
+    "damping_ratios",
+    "gain_model",
+    "in_metrics",
+    "is_gain",
+    "mode_shapes",
     "simulate",
+    "sole_record",
+    "warn_of_rounding",
     "wheel_tones",
+    "whole_samples",
 ]

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..checks import frozen, labels, numbers, positives
-from ..engine.parts import MOST_COUPLED, Part, joined
+from ..engine import MOST_COUPLED, Part, joined
 from ..errors import PointingError, UnstableSystemError, listed
 from .base import as_motion
 from .system import SystemMotion
@@ -62,13 +62,6 @@ class ModalModel:
         signals = f"from {listed(self.input_labels)} to {listed(self.output_labels)}"
         return f"<ModalModel: {len(self.frequency)} modes, {signals}>"
 
-    def _stack(self) -> Part:
-        """Each mode with the states (omega x, dx/dt), which are of one size."""
-        omega, scale = self.frequency, np.where(self.frequency > 0, self.frequency, 1)
-        A = np.array([[0 * omega, scale], [-omega, -2 * self.damping * omega]]).transpose(2, 0, 1)
-        c = self.output_shapes / scale[:, None]
-        return Part(A, np.stack([0 * self.input_shapes, self.input_shapes], 1), np.stack([c, 0 * c], 2))
-
     def to_statespace(self) -> ct.StateSpace:
         """The same model as a `control.StateSpace` with a block diagonal A, two states to a mode."""
         if len(self.frequency) > MOST_COUPLED:
@@ -76,7 +69,7 @@ class ModalModel:
                 f"A dense A for {len(self.frequency):,} modes is too large; the limit is {MOST_COUPLED:,}. "
                 "Use the ModalModel as it is, or keep fewer modes."
             )
-        A, B, C = joined([self._stack()], len(self.output_labels), len(self.input_labels))
+        A, B, C = joined([modal_stack(self)], len(self.output_labels), len(self.input_labels))
         inputs, outputs = (
             [name.replace(".", "_") for name in each] for each in (self.input_labels, self.output_labels)
         )
@@ -109,6 +102,14 @@ def mode_shapes(shapes: ArrayLike, modes: int, name: str) -> np.ndarray:
 @as_motion.register
 def _from_modes(model: ModalModel, noise: ArrayLike | None = None) -> SystemMotion:
     D = np.zeros((len(model.output_labels), len(model.input_labels)))
-    stack, rigid = model._stack(), model.frequency == 0
+    stack, rigid = modal_stack(model), model.frequency == 0
     stacks = [stack.pick(chosen) for chosen in (~rigid, rigid) if chosen.any()]
     return SystemMotion(stacks, D, None, (model.input_labels, model.output_labels), noise)
+
+
+def modal_stack(model: ModalModel) -> Part:
+    """Each mode with the states (omega x, dx/dt), which are of one size."""
+    omega, scale = model.frequency, np.where(model.frequency > 0, model.frequency, 1)
+    A = np.array([[0 * omega, scale], [-omega, -2 * model.damping * omega]]).transpose(2, 0, 1)
+    c = model.output_shapes / scale[:, None]
+    return Part(A, np.stack([0 * model.input_shapes, model.input_shapes], 1), np.stack([c, 0 * c], 2))

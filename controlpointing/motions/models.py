@@ -1,12 +1,13 @@
 """python-control's systems as checked arrays."""
 
+from collections.abc import Mapping
 from typing import NamedTuple
 
 import control as ct
 import numpy as np
 
 from ..checks import default_labels, numbers
-from ..engine.realise import realise
+from ..engine import realise
 from ..errors import PointingError
 
 
@@ -62,3 +63,23 @@ def as_model(sys: object, name: str = "the system") -> Model:
         raise PointingError(f"There are no inputs or no outputs in {name}. Give it at least one of each.")
     inputs, outputs = signal_names(sys.input_labels, D.shape[1], "u"), signal_names(sys.output_labels, len(D), "y")
     return Model(A, B, C, D, _sample_period(sys, name), inputs, outputs)
+
+
+def gain_model(D: np.ndarray) -> Model:
+    """A block with no states."""
+    p, m = D.shape
+    names = default_labels(m, "u"), default_labels(p, "y")
+    return Model(np.zeros((0, 0)), np.zeros((0, m)), np.zeros((p, 0)), D, None, *names)
+
+
+def as_gain(value: object, name: str, flat_is_row: bool = False) -> Model:
+    """Check a number, a matrix, or a flat sequence, which is a diagonal."""
+    D = numbers(value, f"The {name}")
+    if D.ndim > 2 or not D.size:
+        raise PointingError(f"The {name} has shape {D.shape}. Give a system, a number, one for each axis, or a matrix.")
+    return gain_model(np.diag(D) if D.ndim == 1 and not flat_is_row else np.atleast_2d(D))
+
+
+def is_gain(value: object) -> bool:
+    """Whether something is meant as plain numbers, and not as a system."""
+    return not isinstance(value, ct.InputOutputSystem | Mapping) and (np.isscalar(value) or hasattr(value, "__len__"))

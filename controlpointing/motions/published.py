@@ -4,25 +4,22 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from ..engine import paper
-from ..engine.estimate import Estimate
-from ..engine.parts import MOST_COUPLED, Part, joined
+from ..engine import MOST_COUPLED, Estimate, Part, by_exponential, by_trapezoids, displacement_alone, joined
 from ..errors import PointingError
 from ..windows import ACCURACY, DISPLACEMENT, JITTER, SMEAR, SMITTER, Window
+from .base import Diagnosis
 from .system import SystemMotion
 
 _SHARES = [ACCURACY, DISPLACEMENT, SMEAR, SMITTER, JITTER]
 _ALGORITHMS: dict[str, tuple[Callable[[Part, np.ndarray], np.ndarray], Sequence[Window]]] = {
-    "expm": (paper.by_exponential, _SHARES),
-    "lde": (paper.by_trapezoids, _SHARES),
-    "displacement": (paper.displacement, [DISPLACEMENT]),
+    "expm": (by_exponential, _SHARES),
+    "lde": (by_trapezoids, _SHARES),
+    "displacement": (displacement_alone, [DISPLACEMENT]),
 }
 
 
 class PublishedMotion(SystemMotion):
     """The published algorithms have no measure of their own error, so the modal method checks every value."""
-
-    _why_inexact = "The paper's algorithms subtract nearly equal numbers: use pointing_metrics with method='modal'."
 
     def __init__(self, motion: SystemMotion, method: str) -> None:
         system = motion.system
@@ -40,6 +37,10 @@ class PublishedMotion(SystemMotion):
                 )
         self.__dict__.update(motion.__dict__)
         self.algorithm, self.shares = _ALGORITHMS[method]
+
+    def diagnosis(self) -> Diagnosis:
+        remedy = "use pointing_metrics with method='modal'"
+        return super().diagnosis()._replace(inexact=f"The paper's algorithms subtract nearly equal numbers: {remedy}.")
 
     def _weigh(self, windows: Sequence[Window], exposure: np.ndarray) -> Estimate:
         modal = super()._weigh(windows, exposure)

@@ -4,13 +4,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..checks import positive
-from ..engine.parts import joined
-from ..engine.sampling import draw
 from ..errors import PointingError
+from .base import as_motion
 from .record import Record
-from .system import as_system
 
-_MOST_STATES, _MOST_VALUES = 5000, 500_000_000
+_MOST_VALUES = 500_000_000
 
 
 def simulate(
@@ -44,21 +42,15 @@ def simulate(
     <Record of y[0], y[1]: 6000 samples of 0.01 s in 1 run(s)>
     """
     dt = positive(dt, "dt")
-    count, motion = round(min(positive(duration, "duration") / dt, 1e18)), as_system(sys, noise, "simulate")
-    system = motion.system
-    if reasons := motion._why_unbounded():
-        raise PointingError(" ".join(["The system has no stationary state to simulate.", *reasons]))
+    count, motion = round(min(positive(duration, "duration") / dt, 1e18)), as_motion(sys, noise)
     if motion.dt and not np.isclose(dt, motion.dt, rtol=1e-9, atol=0):
         raise PointingError(f"The system is sampled at {motion.dt:g} s, not {dt:g} s. Pass dt=sys.dt.")
-    if count < 3 or count * len(system.D) > _MOST_VALUES:
+    if count < 3 or count * len(motion.output_labels) > _MOST_VALUES:
         raise PointingError(
             f"duration / dt gives {count:,} samples. Choose them for at least 3, and at most {_MOST_VALUES:,} values."
         )
-    if motion.states > _MOST_STATES:
-        raise PointingError(f"simulate takes at most {_MOST_STATES:,} states. Keep fewer modes, or reduce the model.")
     try:
         generator = np.random.default_rng(rng)
     except (TypeError, ValueError):
         raise PointingError(f"rng cannot be {rng!r}. Pass a whole number from 0 up, or a numpy Generator.") from None
-    samples = draw(joined(system.stable_stacks, *system.D.shape), system.D, None if motion.dt else dt, count, generator)
-    return Record(np.arange(count) * dt, samples, outputs=motion.output_labels)
+    return Record(np.arange(count) * dt, motion.sample_path(count, dt, generator), outputs=motion.output_labels)

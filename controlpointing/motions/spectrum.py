@@ -10,16 +10,13 @@ from matplotlib.axes import Axes
 from numpy.typing import ArrayLike
 
 from ..checks import choice, covariance_root, frozen, labels, numbers, positives
-from ..engine import quadrature
-from ..engine.closed_form import outer
-from ..engine.estimate import EPS, Estimate, mark_unbounded, variances
-from ..engine.system import slowest_rate
+from ..engine import NODES, Estimate, Span, TabulatedDensity, interpolate, variances
 from ..errors import PointingError, caution, listed
-from ..plots.spectra import plot_density
+from ..plots import plot_density
 from ..windows import Window
-from .base import Motion
+from .base import Diagnosis, Motion, SpectralContent, TimeScales
 from .system import explain_integrators
-from .transfer import Transfer, as_transfer, interpolate
+from .transfer import as_transfer
 
 
 class _Default(str):
@@ -65,11 +62,8 @@ class Spectrum(Motion):
         self.density = frozen(_checked_density(density, len(self.hz)))
         self.interpolation = str(choice(interpolation, "interpolation", ("linear", "loglog")))
         self.output_labels = labels(outputs, self.density.shape[1])
-        self._omega, self._transfers = 2 * np.pi * self.hz, list[Transfer]()
-        self._power = variances(self.density).real if self.density.ndim == 3 else self.density
-        # Integrators in series ahead of each output; -inf where no power lies at zero frequency to feed them.
-        self._drifts = np.where((self.hz[0] == 0) & self._power[:2].any(0), 0, -np.inf)
-        if isinstance(interpolation, _Default) and _looks_specified(self.hz, self._power):
+        self._density = TabulatedDensity(2 * np.pi * self.hz, self.density, self.interpolation == "loglog")
+        if isinstance(interpolation, _Default) and _looks_specified(self.hz, self._density.power):
             caution(
                 "This spectrum has a few widely spaced points, like a specification, and straight lines between them "
                 "give it another power than on log-log axes. Pass interpolation='loglog', or 'linear' if you mean it."
@@ -107,7 +101,7 @@ class Spectrum(Motion):
         return cls(hz, scale * table, interpolation=interpolation, outputs=outputs)
 
     def __repr__(self) -> str:
-        through = f", through {len(self._transfers)} system(s)" if self._transfers else ""
+        through = f", through {len(self._density.transfers)} system(s)" if self._density.transfers else ""
         table = f"{len(self.hz)} points, {self.hz[0]:g} to {self.hz[-1]:g} Hz"
         return f"<Spectrum of {listed(self.output_labels)}: {table}{through}>"
 
@@ -120,76 +114,33 @@ class Spectrum(Motion):
             With an input for each axis; a SISO system repeats on every axis. It is evaluated wherever the integral
             needs it, not just at the table's points. A discrete system makes the motion a sampled one.
         """
-        transfer, result = as_transfer(sys, self.output_labels, self._band(), self.dt), copy(self)
-        result._transfers, result.output_labels, result.dt = [*self._transfers, transfer], transfer.outputs, transfer.dt
-        counts = transfer.integrators
-        result._drifts = self._drifts + counts[0, 0] if counts.size == 1 else (counts + self._drifts).max(1)
+        transfer, result = as_transfer(sys, self.output_labels, self._density.band, self.dt), copy(self)
+        vars(result).update(_density=self._density.through(transfer), output_labels=transfer.outputs, dt=transfer.dt)
         return result
 
     def plot(self, *, ax: Axes | None = None) -> ct.ControlPlot:
         """Draw each axis' density against frequency in Hz."""
-        panels = self._resolved(self._omega[self._omega > 0][0] / (1 if self.hz[0] else 4), np.zeros(0))
+        slowest = 2 * np.pi * (self.hz[0] or self.hz[1] / 4)
+        panels = self._density.panels(Span(slowest, slowest))
         omega = np.concatenate([some.omega.ravel() for some in panels])
         density = np.concatenate([variances(some.value).reshape(-1, len(self.output_labels)) for some in panels])
-        order = np.argsort(omega)[quadrature.NODES * (self.hz[0] == 0) :]
+        order = np.argsort(omega)[NODES * (self.hz[0] == 0) :]
         return plot_density(omega[order] / (2 * np.pi), 2 * np.pi * density[order], self.output_labels, ax)
 
-    def _band(self) -> np.ndarray:
-        """The lowest and highest frequency with any power, in rad/s; empty if there is none."""
-        live = np.flatnonzero(self._power.any(1))
-        return self._omega[[max(live[0] - 1, 0), min(live[-1] + 1, len(self.hz) - 1)]] if len(live) else np.zeros(0)
-
-    def _root(self, omega: np.ndarray) -> np.ndarray:
-        """A square root of the table's density per Hz. Log-log cross-spectra keep their coherence linear."""
-        loglog = self.interpolation == "loglog"
-        sigma = np.sqrt(np.maximum(interpolate(self._omega, self._power, omega, loglog), 0))[:, :, None]
-        if self.density.ndim == 2:
-            return sigma * np.eye(sigma.shape[1])
-        table = _coherence(self.density) if loglog else self.density
-        return sigma * covariance_root(_coherence(interpolate(self._omega, table, omega)), "density", 1e-6)
-
-    def _density(self, omega: np.ndarray) -> Estimate:
-        root = self._root(omega) / np.sqrt(2 * np.pi)
-        signals = Estimate(root, 8 * EPS * abs(root))
-        if self.density.ndim == 3:
-            # Coherent axes can cancel, down to the rounding of their coherence. Empty sources carry that error along.
-            signals = Estimate(np.dstack([root, 0 * root]), np.dstack([signals.error, np.sqrt(8 * EPS) * abs(root)]))
-        for transfer in self._transfers:
-            signals = transfer.apply(omega, signals)
-        return outer(signals, signals, by_input=False)
-
-    def _resolved(self, slowest: float, breaks: np.ndarray) -> list[quadrature.Panels]:
-        low, high = self._band() if self._power.any() else self._omega[:2]
-        poles = np.concatenate([np.zeros(0, complex), *(transfer.poles for transfer in self._transfers)])
-        knots = np.concatenate([self._omega, breaks, *(transfer.knots for transfer in self._transfers)])
-        bottom = low or min(abs(poles).min(initial=slowest) / 8, knots[knots > 0].min())
-        edges = np.unique(np.clip(np.append(quadrature.octaves(bottom, high), knots), low, high))
-        with np.errstate(all="ignore"):
-            return quadrature.resolve(self._density, edges, poles)
-
-    def _marked(self, found: Estimate, windows: Sequence[Window]) -> Estimate:
-        unbounded = np.array([[self._drifts > window.integrators] for window in windows])
-        return Estimate(mark_unbounded(found.value[:, :, 0], unbounded), found.error[:, :, 0])
-
     def _weigh(self, windows: Sequence[Window], exposure: np.ndarray) -> Estimate:
-        panels = self._resolved(slowest_rate(windows, exposure), np.zeros(0))
-        return self._marked(quadrature.integrate(panels, windows, exposure, self.dt), windows)
+        return self._density.weigh(windows, exposure).pick(np.s_[:, :, 0])
 
-    def _accumulate(self, windows: Sequence[Window], exposure: float, omega: np.ndarray) -> Estimate:
-        panels = self._resolved(slowest_rate(windows, np.array([exposure])), omega)
-        return self._marked(quadrature.accumulate(panels, windows, exposure, omega, self.dt), windows)
+    def spectral_content(self) -> SpectralContent:
+        return SpectralContent(densities=(self._density,))
 
-    def _rates(self) -> np.ndarray:
-        """A peak in the table acts like a pole as wide as the spacing of its points."""
-        table = -np.gradient(self._omega) / 2 + 1j * self._omega
-        return np.concatenate([table[self._power.any(1)], *(transfer.poles for transfer in self._transfers)])
+    def time_scales(self) -> TimeScales:
+        return super().time_scales()._replace(rates=self._density.rates)
 
-    def _why_unbounded(self) -> list[str]:
-        reasons = explain_integrators(self.output_labels, self._drifts)
-        chain = ["If another system in the chain cancels the drift, multiply the two first."] * (
-            len(self._transfers) > 1
-        )
-        return reasons and [*reasons, "Or begin the spectrum above 0 Hz.", *chain]
+    def diagnosis(self) -> Diagnosis:
+        reasons = explain_integrators(self.output_labels, self._density.drifts[0])
+        chain = ["If another system in the chain cancels the drift, multiply the two first."]
+        chain *= len(self._density.transfers) > 1
+        return Diagnosis(reasons and [*reasons, "Or begin the spectrum above 0 Hz.", *chain])
 
 
 def _checked_density(density: ArrayLike, count: int) -> np.ndarray:
@@ -208,13 +159,6 @@ def _checked_density(density: ArrayLike, count: int) -> np.ndarray:
             "density has negative or complex values. Give power per Hz, not decibels, and cross-spectra as (n, p, p)."
         )
     return table.real.copy()
-
-
-def _coherence(density: np.ndarray) -> np.ndarray:
-    """Cross-spectra scaled to a unit diagonal. An axis with no power is independent of the others."""
-    sigma = np.sqrt(abs(variances(density)))
-    scale = sigma[:, :, None] * sigma[:, None, :]
-    return np.where(scale > 0, density / np.where(scale > 0, scale, 1), np.eye(density.shape[1]))
 
 
 def _looks_specified(hz: np.ndarray, power: np.ndarray) -> bool:

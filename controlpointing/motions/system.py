@@ -1,19 +1,20 @@
 """A linear system driven by white noise."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from functools import partial
 
 import control as ct
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..checks import MOST_ENTRIES, noise_root, result_size
-from ..engine.estimate import EPS, Estimate
-from ..engine.parts import Part, uncoupled_parts
-from ..engine.system import LinearSystem
+from ..checks import MOST_ENTRIES, noise_root, numbers, result_size
+from ..engine import EPS, Density, DrivenSystem, Estimate, LinearSystem, OneInput, Part, draw, joined, uncoupled_parts
 from ..errors import PointingError, caution, listed
 from ..windows import Window
-from .base import Motion, as_motion
-from .models import as_model
+from .base import Diagnosis, Motion, Sources, SpectralContent, TimeScales, as_motion
+from .models import Model, as_model
+
+_MOST_SIMULATED = 5000
 
 
 def _driven(matrix: np.ndarray, root: np.ndarray | None) -> np.ndarray:
@@ -24,7 +25,38 @@ def _driven(matrix: np.ndarray, root: np.ndarray | None) -> np.ndarray:
     return np.where(abs(product) > 8 * EPS * (abs(matrix) @ abs(root)), product, 0)
 
 
-class SystemMotion(Motion):
+class NoiseMotion(Motion):
+    """White noise through a linear system: from all its inputs, or from one."""
+
+    def __init__(self, system: LinearSystem, driven: Density, outputs: list[str]) -> None:
+        self.system, self.driven, self.output_labels, self.dt = system, driven, outputs, system.dt
+
+    def _weigh(self, windows: Sequence[Window], exposure: np.ndarray) -> Estimate:
+        return self.driven.weigh(windows, exposure).pick(np.s_[:, :, 0])
+
+    def spectral_content(self) -> SpectralContent:
+        return SpectralContent(densities=(self.driven,))
+
+    def time_scales(self) -> TimeScales:
+        return super().time_scales()._replace(rates=self.system.poles)
+
+    def diagnosis(self) -> Diagnosis:
+        reasons = explain_integrators(self.output_labels, self.driven.drifts[0])
+        if reasons and self.system.parts.twin:
+            reasons.append("The integrators are poles at the origin to within rounding.")
+            if self.dt:
+                reasons.append(
+                    "If they are slow poles of a transfer function, convert it to state space before sampling."
+                )
+        if (white := self.driven.white[0]).any():
+            reasons.append(
+                f"White noise passes by feedthrough (D) straight to {listed(np.array(self.output_labels)[white])}, "
+                "so accuracy, smitter and jitter are unbounded: band-limit it, for instance with lowpass_filter."
+            )
+        return Diagnosis(reasons)
+
+
+class SystemMotion(NoiseMotion):
     """The output of a system, given as stacks of uncoupled parts, under white noise of intensity `noise`."""
 
     def __init__(
@@ -35,40 +67,41 @@ class SystemMotion(Motion):
         labels: tuple[list[str], list[str]],
         noise: ArrayLike | None,
     ) -> None:
-        self.dt, (self.input_labels, self.output_labels) = dt, labels
+        self.input_labels = labels[0]
+        self._uncorrelated: Callable[[], SystemMotion] | None = None
         self.states = sum(stack.B.shape[0] * stack.B.shape[1] for stack in stacks)
         result_size(self.states * len(D) * max(D.shape), "The states, outputs and inputs", 8 * MOST_ENTRIES)
         root = None if noise is None else noise_root(noise, D.shape[1])
-        self.correlated = root is not None and root.ndim == 2
+        if root is not None and root.ndim == 2:
+            own = [Part(*map(np.copy, stack)) for stack in stacks]
+            self._uncorrelated = partial(SystemMotion, own, D.copy(), dt, labels, numbers(noise, "noise").diagonal())
         stacks = [Part(A.copy(), _driven(B, root), C.copy()) for A, B, C in stacks]
-        self.system = LinearSystem(stacks, _driven(D, root), dt)
-        for doubt in self.system.doubts:
+        system = LinearSystem(stacks, _driven(D, root), dt)
+        super().__init__(system, DrivenSystem(system), labels[1])
+        for doubt in system.doubts:
             caution(doubt)
 
-    def _weigh(self, windows: Sequence[Window], exposure: np.ndarray) -> Estimate:
-        value, error = self.system.weigh(windows, exposure)
-        return Estimate(value[:, :, 0], error[:, :, 0])
+    def sources(self) -> Sources:
+        """Each input's motion. They share one decomposition."""
+        if self._uncorrelated:
+            return Sources(self._uncorrelated().sources().parts, correlated=True)
+        whole, last = DrivenSystem(self.system, by_input=True), dict[tuple, Estimate]()
+        return Sources(
+            {
+                name: NoiseMotion(self.system, OneInput(whole, index, last), self.output_labels)
+                for index, name in enumerate(self.input_labels)
+            }
+        )
 
-    def _accumulate(self, windows: Sequence[Window], exposure: float, omega: np.ndarray) -> Estimate:
-        value, error = self.system.accumulate(windows, exposure, omega)
-        return Estimate(value[:, :, 0], error[:, :, 0])
-
-    def _rates(self) -> np.ndarray:
-        return self.system.poles
-
-    def _why_unbounded(self, inputs: slice = slice(None)) -> list[str]:
-        reasons = explain_integrators(self.output_labels, self.system.integrators[:, inputs].max(1))
-        if reasons and self.system.parts.twin:
-            reasons.append("The integrators are poles at the origin to within rounding.")
-            reasons += [
-                "If they are slow poles of a transfer function, convert it to state space before sampling."
-            ] * bool(self.dt)
-        if (white := self.system.white[:, inputs].any(1)).any():
-            reasons.append(
-                f"White noise passes by feedthrough (D) straight to {listed(np.array(self.output_labels)[white])}, "
-                "so accuracy, smitter and jitter are unbounded: band-limit it, for instance with lowpass_filter."
+    def sample_path(self, count: int, dt: float, rng: np.random.Generator) -> np.ndarray:
+        if reasons := self.diagnosis().unbounded:
+            raise PointingError(" ".join(["The system has no stationary state to simulate.", *reasons]))
+        if self.states > _MOST_SIMULATED:
+            raise PointingError(
+                f"simulate takes at most {_MOST_SIMULATED:,} states. Keep fewer modes, or reduce the model."
             )
-        return reasons
+        D = self.system.D
+        return draw(joined(self.system.stable_stacks, *D.shape), D, None if self.dt else dt, count, rng)
 
 
 def explain_integrators(outputs: Sequence[str], counts: np.ndarray) -> list[str]:
@@ -86,11 +119,16 @@ def explain_integrators(outputs: Sequence[str], counts: np.ndarray) -> list[str]
     ]
 
 
+@as_motion.register
+def _from_model(model: Model, noise: ArrayLike | None = None) -> SystemMotion:
+    A, B, C, D, dt, inputs, outputs = model
+    return SystemMotion(uncoupled_parts(A, B, C), D, dt, (inputs, outputs), noise)
+
+
 @as_motion.register(ct.StateSpace)
 @as_motion.register(ct.TransferFunction)
 def _from_control(sys: ct.LTI, noise: ArrayLike | None = None) -> SystemMotion:
-    A, B, C, D, dt, inputs, outputs = as_model(sys)
-    return SystemMotion(uncoupled_parts(A, B, C), D, dt, (inputs, outputs), noise)
+    return _from_model(as_model(sys), noise)
 
 
 def as_system(sys: object, noise: ArrayLike | None, purpose: str) -> SystemMotion:

@@ -10,12 +10,13 @@ from matplotlib.axes import Axes
 from numpy.typing import ArrayLike
 
 from ..checks import frozen, labels, numbers, positives
-from ..engine.closed_form import outer
-from ..engine.estimate import EPS, Estimate
+from ..engine import EPS, Estimate, Lines
 from ..errors import PointingError, listed
-from ..plots.spectra import plot_lines
+from ..plots import plot_lines
 from ..windows import Metric, Window
-from .base import Motion
+from .base import Motion, SpectralContent, TimeScales
+from .clock import on_grid, whole_samples
+from .distribution import Term
 from .transfer import as_transfer
 
 
@@ -39,13 +40,11 @@ class Tones(Motion):
      [0. 2.]]
     """
 
-    _not_gaussian = "tones"
-
     def __init__(self, hz: ArrayLike, amplitude: ArrayLike, *, outputs: Sequence[str] | None = None) -> None:
         self.hz = frozen(np.atleast_1d(positives(hz, "hz", zero=True)))
         self.amplitude = frozen(_row_each(amplitude, "amplitude", len(self.hz), np.ndim(hz) == 0))
         self.output_labels = labels(outputs, self.amplitude.shape[1])
-        self._error = 4 * EPS * abs(self.amplitude)
+        self._lines = Lines(2 * np.pi * self.hz, Estimate(self.amplitude, 4 * EPS * abs(self.amplitude)), None)
 
     def __repr__(self) -> str:
         return f"<Tones of {listed(self.output_labels)} at {listed(f'{hz:g}' for hz in self.hz)} Hz>"
@@ -57,39 +56,43 @@ class Tones(Motion):
         transfer, result = as_transfer(sys, self.output_labels, omega, self.dt), copy(self)
         amplitude, error = (np.zeros((len(live), len(transfer.outputs)), kind) for kind in (complex, float))
         if live.any():
-            signals = Estimate(self.amplitude[live, :, None], self._error[live, :, None])
+            signals = self._lines.amplitude.pick(np.s_[live, :, None])
             amplitude[live, :, None], error[live, :, None] = transfer.apply(omega, signals)
         if not np.isfinite(amplitude).all():
             raise PointingError("A tone at 0 Hz grows without bound through the system's integrator. Remove that tone.")
-        result.amplitude, result._error = frozen(amplitude), error
-        result.output_labels, result.dt = transfer.outputs, transfer.dt
+        lines = Lines(self._lines.omega, Estimate(frozen(amplitude), error), transfer.dt)
+        vars(result).update(_lines=lines, amplitude=amplitude, output_labels=transfer.outputs, dt=transfer.dt)
         return result
 
     def plot(self, *, ax: Axes | None = None) -> ct.ControlPlot:
         """Draw each axis' peak amplitudes against frequency in Hz."""
         return plot_lines(self.hz, abs(self.amplitude), self.output_labels, ax)
 
-    def _weights(self, windows: Sequence[Window], exposure: Sequence[float] | np.ndarray) -> np.ndarray:
-        """The part of each squared amplitude that counts, ``[window, exposure, tone]``."""
-        return np.array([[w.weight(2 * np.pi * self.hz, T, self.dt) / 2 for T in exposure] for w in windows])
-
-    def _summed(self, weights: np.ndarray) -> Estimate:
-        signals = Estimate(self.amplitude[:, :, None], self._error[:, :, None])
-        return Estimate(*(np.tensordot(weights, field[:, 0], 1) for field in outer(signals, signals, by_input=False)))
-
     def _weigh(self, windows: Sequence[Window], exposure: np.ndarray) -> Estimate:
-        return self._summed(self._weights(windows, exposure))
+        return self._lines.weigh(windows, exposure).pick(np.s_[:, :, 0])
 
-    def _accumulate(self, windows: Sequence[Window], exposure: float, omega: np.ndarray) -> Estimate:
-        return self._summed(self._weights(windows, [exposure]) * (2 * np.pi * self.hz <= omega[:, None]))
+    def spectral_content(self) -> SpectralContent:
+        return SpectralContent(lines=(self._lines,))
 
-    def _rates(self) -> np.ndarray:
-        return 2j * np.pi * self.hz[self.amplitude.any(1) & (self.hz > 0)]
+    def distribution(self, metric: Metric, exposure: float) -> list[Term]:
+        return [_Sinusoids(self, metric, exposure)]
 
-    def _lines(self, metric: Metric, exposure: np.ndarray) -> np.ndarray:
-        T = self._fitted(exposure)
-        weights = self._weights([self._on_grid(metric.window)], T)[0].T * metric.gain(T, self.dt)
-        return weights[:, :, None] * abs(self.amplitude[:, None, :]) ** 2
+    def time_scales(self) -> TimeScales:
+        return super().time_scales()._replace(rates=1j * self._lines.omega[self.amplitude.any(1) & (self.hz > 0)])
+
+
+class _Sinusoids(Term):
+    motion: Tones
+
+    @property
+    def not_gaussian(self) -> str:
+        return "tones"
+
+    def tones(self) -> np.ndarray:
+        [lines] = self.motion.spectral_content().lines
+        T = whole_samples(np.array([self.exposure]), lines.dt)
+        weights = lines.weights([on_grid(self.metric, lines.dt).window], T)[0].T * self.metric.gain(T, lines.dt)
+        return weights * abs(lines.amplitude.value) ** 2
 
 
 def _row_each(values: ArrayLike, name: str, count: int, single: bool) -> np.ndarray:

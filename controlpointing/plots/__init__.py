@@ -1,1 +1,38 @@
-"""Drawing. These modules take arrays and labels, and compute nothing."""
+"""Drawing. These modules take arrays and labels, compute nothing, and return a `control.ControlPlot`.
+
+Each figure gets its axes from `style.panels`, and its legend from `style.finish`.
+"""
+
+from .comparison import Curves, plot_comparison
+from .covariances import plot_bars, plot_curves, plot_ellipses
+from .images import Cut, plot_cuts, plot_kernels, plot_maps
+from .parts import plot_before_after, plot_modes, plot_part_curves, plot_ranked
+from .records import plot_exposure, plot_samples
+from .spectra import plot_density, plot_lines
+from .style import METRIC_STYLES, AxesLike
+from .sweeps import plot_contours, plot_histograms, plot_trends
+
+__all__ = [
+    "AxesLike",
+    "Curves",
+    "Cut",
+    "METRIC_STYLES",
+    "plot_bars",
+    "plot_before_after",
+    "plot_comparison",
+    "plot_contours",
+    "plot_curves",
+    "plot_cuts",
+    "plot_density",
+    "plot_ellipses",
+    "plot_exposure",
+    "plot_histograms",
+    "plot_kernels",
+    "plot_lines",
+    "plot_maps",
+    "plot_modes",
+    "plot_part_curves",
+    "plot_ranked",
+    "plot_samples",
+    "plot_trends",
+]

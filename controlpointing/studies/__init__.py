@@ -1,23 +1,23 @@
-"""Trade studies: what makes a metric, which design is better, and whether it meets its requirements."""
+"""What makes a metric, and which design is better.
+
+A `Breakdown` splits one motion's metrics: by source (`budget`), by mode (`modes`) or by frequency (`cumulative`).
+`comparison` sets a few loops side by side, and `sweeps` measures whatever a user's function builds for many `cases`.
+"""
 
 from .budget import pointing_budget
+from .cases import call, check_callable, described
 from .comparison import compare_loops
 from .cumulative import cumulative_variance
-from .longest import longest_exposure
 from .modes import mode_contributions
-from .requirements import MTFRequirement, Requirement, verify
 from .sweeps import sweep
-from .tuning import tune
 
 __all__ = [
-    "MTFRequirement",
-    "Requirement",
+    "call",
+    "check_callable",
     "compare_loops",
     "cumulative_variance",
-    "longest_exposure",
+    "described",
     "mode_contributions",
     "pointing_budget",
     "sweep",
-    "tune",
-    "verify",
 ]

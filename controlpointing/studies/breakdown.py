@@ -5,8 +5,9 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ..engine.estimate import variances
+from ..engine import variances
 from ..metrics import PointingMetrics
+from ..motions import Measurement
 from ..tables import Tabular
 from ..windows import BASIC, Metric, metric_named
 
@@ -29,8 +30,8 @@ class Breakdown(Tabular):
     total : PointingMetrics
     """
 
-    def __init__(self, total: PointingMetrics) -> None:
-        self.total, self._known = total, dict[Metric, np.ndarray]()
+    def __init__(self, measured: Measurement) -> None:
+        self.total, self._measured, self._known = PointingMetrics(measured), measured, dict[Metric, np.ndarray]()
         self._known.update(zip(BASIC, self._split(BASIC), strict=True))
 
     def _split(self, metrics: Sequence[Metric]) -> np.ndarray:
@@ -47,7 +48,7 @@ class Breakdown(Tabular):
 
     def covariance(self, metric: str, *, separation: float | None = None) -> np.ndarray:
         """The parts of any metric: ``(parts, p, p)``, with a leading axis for a sequence of exposures."""
-        return self.total._shaped(self._covariance(metric_named(metric, separation)))
+        return self._measured.shaped(self._covariance(metric_named(metric, separation)))
 
     def to_pandas(self) -> "pd.DataFrame":
         """A row for each exposure, output and part, with the variances by metric name."""

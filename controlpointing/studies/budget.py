@@ -8,19 +8,31 @@ import control as ct
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..checks import numbers, positives, result_size
-from ..engine.estimate import Estimate, relative_error
+from ..checks import positives, result_size
+from ..engine import Estimate, add_up
 from ..errors import PointingError
-from ..metrics import PointingMetrics, warn_inexact, warn_unbounded
-from ..motions import Motion, SystemMotion, Total, as_motion
-from ..motions.inputs import split_by_input
-from ..motions.total import add_up
-from ..plots.parts import plot_part_curves, plot_ranked
-from ..plots.style import AxesLike
+from ..metrics import PointingMetrics
+from ..motions import Measurement, Motion, as_motion, warn_of_rounding
+from ..plots import AxesLike, plot_part_curves, plot_ranked
 from ..windows import BASIC, Metric
 from .ranking import Ranking, fractions
 
 CROSS = "cross term"
+
+
+class _Difference(Measurement):
+    """A correlated total less the sum of its sources, from the values that they already hold."""
+
+    def __init__(self, total: Measurement, sources: list[Measurement]) -> None:
+        super().__init__(total.motion, total.shaped(total.asked))
+        self._total, self._sources = total, sources
+
+    def compute(self, metrics: Sequence[Metric]) -> None:
+        for metric in set(metrics) - set(self._values):
+            with np.errstate(invalid="ignore"):
+                independent = sum(source.covariance(metric) for source in self._sources)
+                self._values[metric] = self._total.covariance(metric) - independent
+            self._errors[metric] = np.zeros(len(self.asked))
 
 
 class _CrossTerm(PointingMetrics):
@@ -28,25 +40,11 @@ class _CrossTerm(PointingMetrics):
 
     __slots__ = ()
 
-    def _keep(self, metrics: Sequence[Metric], found: Estimate) -> None:
-        self._known.update(zip(metrics, zip(found.value, np.zeros(found.value.shape[:2]), strict=True), strict=True))
-
     def _refuse(self, *arguments: object, **keywords: object) -> NoReturn:
         raise PointingError("The cross term is a signed correction, not a motion. Use the budget's total or a source.")
 
     rms = radius = plot = _refuse
-
-
-class _Difference(Motion):
-    """A correlated total less the sum of its sources."""
-
-    def __init__(self, total: Motion, independent: Motion) -> None:
-        self.motions, self.output_labels, self.dt = (total, independent), total.output_labels, total.dt
-
-    def _measure(self, metrics: Sequence[Metric], exposure: np.ndarray) -> Estimate:
-        total, independent = (motion._measure(metrics, exposure) for motion in self.motions)
-        with np.errstate(invalid="ignore"):
-            return Estimate(total.value - independent.value, total.error + independent.error)
+    measurement = property(_refuse)
 
 
 class Budget(Ranking):
@@ -61,8 +59,12 @@ class Budget(Ranking):
 
     _title = "Variances by source"
 
-    def __init__(self, total: PointingMetrics, sources: dict[str, PointingMetrics]) -> None:
-        self._sources = sources
+    def __init__(self, total: Measurement, sources: dict[str, Measurement], correlated: bool) -> None:
+        self._sources = {name: PointingMetrics(source) for name, source in sources.items()}
+        self._parts = list(sources.values())
+        if correlated:
+            self._parts.append(cross := _Difference(total, list(sources.values())))
+            self._sources[CROSS + "'" * (CROSS in sources)] = _CrossTerm(cross)
         super().__init__(total)
 
     @property
@@ -71,9 +73,7 @@ class Budget(Ranking):
         return MappingProxyType(self._sources)
 
     def _split(self, metrics: Sequence[Metric]) -> np.ndarray:
-        return np.array(
-            [np.stack([one._covariance(metric) for one in self._sources.values()], 1) for metric in metrics]
-        )
+        return np.array([np.stack([part.covariance(metric) for part in self._parts], 1) for metric in metrics])
 
     def _labels(self) -> dict[str, np.ndarray]:
         return {"source": np.fromiter(self._sources, object)}
@@ -127,38 +127,28 @@ def pointing_budget(sources: object, exposure: ArrayLike, *, noise: ArrayLike | 
      [0.008 1.   ]]
     """
     exposure, motion = positives(exposure, "exposure"), as_motion(sources, noise)
-    total = PointingMetrics(motion, exposure)
-    if isinstance(motion, Total):
-        motion.check_exposures(total._asked)
-        return Budget(total, _itemised(total, motion.sources))
-    if not isinstance(motion, SystemMotion):
+    if (split := motion.sources()) is None:
         raise PointingError("Only a system can be split by input. Pass other motions in a dict, each under a name.")
-    if not motion.correlated:
-        return Budget(total, _itemised(total, split_by_input(motion)))
-    independent = as_motion(sources, numbers(noise, "noise").diagonal())
-    assert isinstance(independent, SystemMotion)
-    parts = _itemised(PointingMetrics(independent, exposure), split_by_input(independent))
-    total._compute(BASIC)
-    return Budget(
-        total, parts | {CROSS + "'" * (CROSS in parts): _CrossTerm(_Difference(motion, independent), exposure)}
+    result_size(len(split.parts) * exposure.size * len(motion.output_labels) ** 2, "The sources, exposures and outputs")
+    total, parts = (
+        Measurement(motion, exposure),
+        {name: Measurement(one, exposure) for name, one in split.parts.items()},
     )
+    if split.separate:
+        warn_of_rounding(split.parts, total.asked)
+    found = add_up(map(_measured_quietly, parts.values()))
+    if split.correlated:
+        total.compute(BASIC)
+    else:
+        total.adopt(BASIC, found)
+    return Budget(total, parts, split.correlated)
 
 
-def _itemised(total: PointingMetrics, motions: dict[str, Motion]) -> dict[str, PointingMetrics]:
-    """Measure each source once, and give `total` their sum. The warnings are the total's."""
-    result_size(len(motions) * total._asked.size * len(total.output_labels) ** 2, "The sources, exposures and outputs")
-    sources, estimates = {}, []
-    for name, motion in motions.items():
-        sources[name] = PointingMetrics(motion, total._shaped(total._asked))
-        estimates.append(motion._measure(BASIC, total._asked))
-        sources[name]._keep(BASIC, estimates[-1])
-    total._keep(BASIC, found := add_up(estimates))
-    warn_unbounded(total._motion, found.value)
-    warn_inexact(BASIC, relative_error(found.error, found.value), total._asked, total._motion)
-    return sources
-
-
-as_motion.register(_CrossTerm, _CrossTerm._refuse)
+def _measured_quietly(source: Measurement) -> Estimate:
+    """A source is measured once, for itself and for the sum. The warnings are the total's."""
+    found = source.motion.covariances(BASIC, source.asked)
+    source.adopt(BASIC, found, warn=False)
+    return found
 
 
 @as_motion.register

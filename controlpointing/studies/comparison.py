@@ -8,14 +8,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..checks import positive, positives
-from ..engine.estimate import variances
+from ..engine import frequency_grid, variances
 from ..errors import PointingError, caution, gathered_cautions, listed
-from ..loops.blocks import as_block
-from ..loops.loop import ENTRIES, PointingLoop
-from ..loops.margins import frequency_grid, frequency_response
+from ..loops import ENTRIES, PointingLoop, as_block, frequency_response
 from ..metrics import PointingMetrics, pointing_metrics
-from ..plots.comparison import Curves, plot_comparison
-from ..plots.style import AxesLike
+from ..motions import whole_samples
+from ..plots import AxesLike, Curves, plot_comparison
 from ..tables import Table, Tabular
 from ..windows import metric_named
 from .breakdown import SHOWN
@@ -49,7 +47,9 @@ class Comparison(Tabular):
 
         tables = [
             pd.DataFrame({"design": [name] * len(columns["output"])} | columns | _worst(self.margins[name]))
-            for name, columns in ((name, result._columns()) for name, result in self.metrics.items())
+            for name, columns in (
+                (name, result.measurement.variance_columns()) for name, result in self.metrics.items()
+            )
         ]
         return pd.concat(tables, ignore_index=True)
 
@@ -71,15 +71,16 @@ class Comparison(Tabular):
             The frequencies in rad/s; by default, all that matter.
         ax : Axes or sequence of six Axes, optional
         """
-        first = next(iter(self.metrics.values()))
-        T = first._asked[0] if exposure is None else positive(exposure, "exposure")
+        first = next(iter(self.metrics.values())).measurement
+        T = first.asked[0] if exposure is None else positive(exposure, "exposure")
         grid = self._frequencies(T) if omega is None else np.unique(positives(omega, "omega"))
         metrics = [metric_named(name) for name in SHOWN]
         weights = {
-            m.name: m.window.weight(grid, first._motion._fitted(np.array([T]))[0], first._motion.dt) for m in metrics
+            m.name: m.window.weight(grid, whole_samples(np.array([T]), first.motion.dt)[0], first.motion.dt)
+            for m in metrics
         }
         gathered = {
-            name: variances(one._motion._cumulative(metrics, T, grid).value) for name, one in self.metrics.items()
+            name: variances(one.measurement.cumulative(metrics, T, grid).value) for name, one in self.metrics.items()
         }
         cumulative = {
             metric.name: {name: Curves(self.metrics[name].output_labels, found[i]) for name, found in gathered.items()}
@@ -91,12 +92,13 @@ class Comparison(Tabular):
 
     def _frequencies(self, exposure: float) -> np.ndarray:
         """From well below the crossovers and the exposure's corner to where every design's jitter has gathered."""
-        motions = [result._motion for result in self.metrics.values()]
+        designs = [result.measurement for result in self.metrics.values()]
         corners = np.concatenate([[4 / exposure], *(table["crossover"].dropna() for table in self.margins.values())])
-        grid = frequency_grid(np.concatenate([-corners, *(motion._rates() for motion in motions)]), motions[0].dt)
+        rates = [design.motion.time_scales().rates for design in designs]
+        grid = frequency_grid(np.concatenate([-corners, *rates]), designs[0].motion.dt)
         top = 30 * corners.max()
-        for motion in motions:
-            jitter = variances(motion._cumulative([metric_named("jitter")], exposure, grid).value[0])
+        for design in designs:
+            jitter = variances(design.cumulative([metric_named("jitter")], exposure, grid).value[0])
             top = max(top, 2 * grid[np.argmax((jitter >= 0.98 * jitter[-1]).all(1))])
         top, bottom = min(top, grid[-1]), corners.min() / 30
         return np.union1d(grid[(bottom < grid) & (grid < top)], np.geomspace(bottom, top, 500))
@@ -115,7 +117,7 @@ def _worst(margins: "pd.DataFrame") -> dict[str, float]:
 def _seen_sensitivity(loop: PointingLoop, omega: np.ndarray) -> Curves:
     """The diagonal of the output sensitivity, on the axes that the optics see."""
     S = as_block(loop.sensitivity(), "sensitivity")
-    seen = np.flatnonzero(loop._optics.B.any(0) | loop._optics.D.any(0))
+    seen = loop.seen_outputs()
     return Curves([S.outputs[i] for i in seen], abs(frequency_response(S, omega))[:, seen, seen])
 
 
@@ -155,7 +157,7 @@ def compare_loops(loops: Mapping[str, PointingLoop], exposure: ArrayLike, **dist
             raise type(fault)(f"Design {name!r}: {fault}") from None
         for message in messages:
             caution(f"Design {name!r}: {message}")
-    if len({result._motion.dt for result in metrics.values()}) > 1:
+    if len({result.measurement.motion.dt for result in metrics.values()}) > 1:
         caution(
             "The designs differ in sample period, so the same noise is not the same disturbance: a sampled one takes "
             "it as the covariance of each sample. Compare continuous equivalents, or call pointing_metrics on each "

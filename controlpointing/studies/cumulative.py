@@ -7,11 +7,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..checks import frozen, positives, result_size
-from ..engine.estimate import relative_error, semidefinite
-from ..metrics import PointingMetrics, warn_inexact
-from ..motions import Motion, as_motion
-from ..plots.covariances import plot_curves
-from ..plots.style import METRIC_STYLES, AxesLike
+from ..engine import relative_error, semidefinite
+from ..motions import Measurement, as_motion
+from ..plots import METRIC_STYLES, AxesLike, plot_curves
 from ..tables import Table
 from ..windows import Metric
 from .breakdown import Breakdown
@@ -28,23 +26,19 @@ class CumulativeVariance(Breakdown):
         In rad/s.
     """
 
-    def __init__(self, motion: Motion, exposure: ArrayLike, omega: ArrayLike) -> None:
-        self.omega, total = (
-            frozen(np.atleast_1d(positives(omega, "omega", zero=True))),
-            PointingMetrics(motion, exposure),
-        )
-        entries = len(self.omega) * total._asked.size * len(total.output_labels) ** 2
+    def __init__(self, total: Measurement, omega: np.ndarray) -> None:
+        self.omega = frozen(omega)
+        entries = len(omega) * total.asked.size * len(total.motion.output_labels) ** 2
         result_size(entries, "The frequencies, exposures and outputs")
         super().__init__(total)
 
     def _split(self, metrics: Sequence[Metric]) -> np.ndarray:
-        motion, exposure = self.total._motion, self.total._asked
-        found = [motion._cumulative(metrics, T, self.omega) for T in exposure]
+        found = [self._measured.cumulative(metrics, T, self.omega) for T in self._measured.asked]
         value, error = (np.stack(field, 1) for field in zip(*found, strict=True))
         if np.isinf(value).any():
-            self.total._compute(metrics)  # Its warning explains the infinities.
+            self._measured.compute(metrics)  # Its warning explains the infinities.
         # Each point is judged against the largest, as a reader of the curve would judge it.
-        warn_inexact(metrics, relative_error(error.max(2), value[:, :, self.omega.argmax()]), exposure, motion)
+        self._measured.warn_inexact(metrics, relative_error(error.max(2), value[:, :, self.omega.argmax()]))
         return semidefinite(value)
 
     def _labels(self) -> dict[str, np.ndarray]:
@@ -102,4 +96,5 @@ def cumulative_variance(
     >>> print(gathered.accuracy[:, 0, 0].round(6))
     [0.25 0.5 ]
     """
-    return CumulativeVariance(as_motion(motion, noise), exposure, omega)
+    total = Measurement(as_motion(motion, noise), positives(exposure, "exposure"))
+    return CumulativeVariance(total, np.atleast_1d(positives(omega, "omega", zero=True)))

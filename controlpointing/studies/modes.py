@@ -6,14 +6,11 @@ import control as ct
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..checks import frozen, result_size
-from ..engine.estimate import EPS, relative_error
-from ..engine.shares import ModeShares
+from ..checks import frozen, positives, result_size
+from ..engine import EPS, ModeShares, relative_error
 from ..errors import caution
-from ..metrics import ERROR_LIMIT, PointingMetrics
-from ..motions import SystemMotion, as_system
-from ..plots.parts import plot_modes
-from ..plots.style import AxesLike
+from ..motions import ERROR_LIMIT, Measurement, SystemMotion, as_system, in_metrics
+from ..plots import AxesLike, plot_modes
 from ..windows import Metric
 from .ranking import Ranking, fractions
 
@@ -35,20 +32,20 @@ class ModeContributions(Ranking):
 
     _title = "Signed shares of variance by mode (frequency in rad/s)"
 
-    def __init__(self, motion: SystemMotion, exposure: ArrayLike) -> None:
-        total = PointingMetrics(motion, exposure)
+    def __init__(self, motion: SystemMotion, exposure: np.ndarray) -> None:
+        total = Measurement(motion, exposure)
         with np.errstate(all="ignore"):
             self._shares = ModeShares(motion.system)
             poles, self.states = self._shares.poles, frozen(self._shares.states)
             self.frequency, self.damping = frozen(abs(poles)), frozen(-poles.real / abs(poles))
-        result_size(len(poles) * total._asked.size * len(total.output_labels) ** 2, "The modes, exposures and outputs")
+        result_size(len(poles) * exposure.size * len(motion.output_labels) ** 2, "The modes, exposures and outputs")
         super().__init__(total)
 
     def _split(self, metrics: Sequence[Metric]) -> np.ndarray:
-        self.total._compute(metrics)
-        total = np.array([self.total._covariance(metric) for metric in metrics])
+        self._measured.compute(metrics)
+        total = np.array([self._measured.covariance(metric) for metric in metrics])
         with np.errstate(all="ignore"):
-            shares = self.total._motion._in_metrics(self._shares.weigh, metrics, self.total._asked).value
+            shares = in_metrics(self._shares.weigh, metrics, self._measured.asked, self._measured.motion.dt).value
             size, gap = abs(shares).sum(2), total - shares.sum(2)
             # What rounding leaves between the sum and the total belongs to the shares in proportion to their size.
             shares += abs(shares) * np.where(size > 0, gap / size, 0)[:, :, None]
@@ -111,4 +108,4 @@ def mode_contributions(sys: object, exposure: ArrayLike, *, noise: ArrayLike | N
     >>> print(modes.frequency.round(6), modes.fraction("jitter")[:, 0].round(2))
     [10. 40.] [0.59 0.41]
     """
-    return ModeContributions(as_system(sys, noise, "mode_contributions"), exposure)
+    return ModeContributions(as_system(sys, noise, "mode_contributions"), positives(exposure, "exposure"))

@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ..engine.estimate import variances
+from ..engine import variances
 from ..tables import Table
 from ..windows import metric_named
 from .breakdown import Breakdown
@@ -22,7 +22,7 @@ class Ranking(Breakdown):
 
     def fraction(self, metric: str, *, separation: float | None = None) -> np.ndarray:
         """Each part's fraction of each output's variance: ``(parts, p)``, or ``(k, parts, p)`` for k exposures."""
-        return self.total._shaped(fractions(variances(self._covariance(metric_named(metric, separation)))))
+        return self._measured.shaped(fractions(variances(self._covariance(metric_named(metric, separation)))))
 
     def to_pandas(self, rank_by: str = "jitter", *, separation: float | None = None) -> "pd.DataFrame":
         """A row for each exposure, output and part, with the variances by metric name.

@@ -8,8 +8,7 @@ import numpy as np
 
 from ..checks import choice, numbers, positive
 from ..errors import PointingError, caution, listed
-from ..plots.style import AxesLike
-from ..plots.sweeps import plot_contours, plot_histograms, plot_trends
+from ..plots import AxesLike, plot_contours, plot_histograms, plot_trends
 from ..tables import Table, Tabular
 from ..windows import BASIC, metric_named
 

@@ -9,9 +9,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..checks import positives, result_size
-from ..engine.estimate import variances
+from ..engine import variances
 from ..errors import PointingError, caution, gathered_cautions, listed
-from ..metrics import pointing_metrics
+from ..motions import Measurement, as_motion
 from ..windows import BASIC
 from .cases import call, check_callable, described
 from .sweep_result import RESERVED, Outcome, Sweep
@@ -69,11 +69,12 @@ def _run(
     """One case. Only its variances come back, so that neither memory nor traffic grows with the size of the model."""
     with gathered_cautions() as messages:
         try:
-            result = pointing_metrics(call(build, case), exposure, noise=noise)
+            result = Measurement(as_motion(call(build, case), noise), exposure)
+            result.compute(BASIC)
         except PointingError as refusal:
             return number, Outcome(exposure, [], None, str(refusal), "")
-    values = np.array([variances(result._covariance(metric)) for metric in BASIC])
-    return number, Outcome(result.exposure, result.output_labels, values, None, " ".join(messages))
+    values = np.array([variances(result.covariance(metric)) for metric in BASIC])
+    return number, Outcome(result.exposure, result.motion.output_labels, values, None, " ".join(messages))
 
 
 def sweep(

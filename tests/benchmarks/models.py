@@ -9,7 +9,7 @@ from threadpoolctl import threadpool_limits
 
 import controlpointing as cp
 
-from ..conftest import SHARED
+from ..support import SHARED
 from .measure import EXPOSURES, Figure, best_times, peak_bytes, plain_paper
 
 

@@ -92,7 +92,7 @@ def test_doubt_is_voiced(pole):
 
 
 def test_too_many_coupled_states(monkeypatch):
-    monkeypatch.setattr("controlpointing.engine.parts.MOST_COUPLED", 60)
+    monkeypatch.setattr("controlpointing.engine.statespace.structure.MOST_COUPLED", 60)
     with pytest.raises(cp.PointingError, match="ModalModel.*model reduction"):
         cp.pointing_metrics(ct.ss(np.eye(70, k=1) - np.eye(70), np.ones((70, 1)), np.ones((1, 70)), 0), 1)
 

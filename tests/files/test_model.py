@@ -12,7 +12,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 from controlpointing.errors import PointingError, PointingWarning
 from controlpointing.files import guard, read_model
-from controlpointing.files.mat_files import _matio
+from controlpointing.files.formats.mat_files import _matio
 
 A, B, C = np.array([[0.0, 1], [-4, -1]]), np.array([[0.0, 1], [1, 0]]), np.array([[3.0, 0]])
 MATRICES = {"A": A, "B": B, "C": C}

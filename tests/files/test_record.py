@@ -5,7 +5,8 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
 from controlpointing.errors import PointingError, PointingWarning
-from controlpointing.files import read_record, text_rows
+from controlpointing.files import read_record
+from controlpointing.files.formats.text import rows as text_rows
 
 CLEAN = "time,x,y\n0,1.5,-2\n0.5,2.25,3e-3\n1,1234.5,4\n"
 TIMES, SAMPLES = [0, 0.5, 1], [[1.5, -2], [2.25, 3e-3], [1234.5, 4]]

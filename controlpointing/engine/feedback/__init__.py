@@ -1,0 +1,8 @@
+"""A feedback loop in the frequency domain.
+
+`margins` takes a loop's sensitivity, and finds where each loop's gain crosses unity or the negative real axis.
+"""
+
+from .margins import frequency_grid, loop_margins
+
+__all__ = ["frequency_grid", "loop_margins"]

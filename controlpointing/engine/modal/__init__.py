@@ -1,0 +1,31 @@
+"""A state-space model by one decomposition.
+
+Start at `noise`, which tries the routes to a metric, quickest first. They all draw on a `LinearSystem` (`system`):
+
+1. `eigen` diagonalises each part once, which gives `modes`. `newton` corrects them, and `clusters` mends close poles.
+2. `decomposition` reads the poles (`stability`) and sets the `integrators` apart.
+3. The result is a transfer function in partial `fractions`, which gives the metrics' `sums` and the modes' `shares`.
+4. Where the modes cancel, `resolvent` solves for the frequency response, and the spectrum is integrated.
+"""
+
+from .eigen import diagonalise
+from .fractions import PartialFractions
+from .modes import Modes, join
+from .newton import corrected_modes
+from .noise import DrivenSystem, OneInput
+from .resolvent import Resolvent
+from .shares import ModeShares
+from .system import LinearSystem
+
+__all__ = [
+    "DrivenSystem",
+    "LinearSystem",
+    "ModeShares",
+    "Modes",
+    "OneInput",
+    "PartialFractions",
+    "Resolvent",
+    "corrected_modes",
+    "diagonalise",
+    "join",
+]

@@ -1,0 +1,29 @@
+"""A window's weight integrated against a density, or summed over lines.
+
+Start at `density`: a `Density` is sampled on `panels`, and `quadrature` applies each window's weight to the samples.
+`tabulated` is the density of a table, through any frequency responses. `lines` answers the same questions for tones.
+"""
+
+from .density import REACH, Density, Span
+from .lines import Lines
+from .panels import NODES, Panels, empty_panels, gauss, octaves, resolve
+from .quadrature import node_weights
+from .tabulated import MeasuredResponse, TabulatedDensity, Transfer, interpolate
+
+__all__ = [
+    "Density",
+    "Lines",
+    "MeasuredResponse",
+    "NODES",
+    "Panels",
+    "REACH",
+    "Span",
+    "TabulatedDensity",
+    "Transfer",
+    "empty_panels",
+    "gauss",
+    "interpolate",
+    "node_weights",
+    "octaves",
+    "resolve",
+]

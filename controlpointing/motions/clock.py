@@ -1,0 +1,46 @@
+"""From windows to metrics, and from the times asked for to those that a sampled motion can keep."""
+
+from collections.abc import Callable, Sequence
+
+import numpy as np
+
+from ..engine import Estimate
+from ..errors import PointingError
+from ..windows import Metric, Stability, Window
+
+
+def whole_samples(exposure: np.ndarray, dt: float | None) -> np.ndarray:
+    """The exposures as they are used."""
+    if not dt:
+        return exposure
+    samples = np.round(exposure / dt)
+    if samples.min() < 3:
+        raise PointingError(
+            f"An exposure of {exposure.min():g} s holds fewer than 3 samples of {dt:g} s, too few to tell "
+            f"smear from jitter. Use at least {3 * dt:g} s, or sample faster."
+        )
+    return samples * dt
+
+
+def on_grid(metric: Metric, dt: float | None) -> Metric:
+    """The metric as it is used: sampled exposures are a whole number of samples apart."""
+    if not (dt and isinstance(metric.window, Stability)):
+        return metric
+    if (steps := round(metric.window.separation / dt)) < 1:
+        raise PointingError(f"A separation of {metric.window.separation:g} s is too short: use at least dt = {dt:g} s.")
+    return Metric(metric.name, Stability(steps * dt))
+
+
+def in_metrics(
+    weigh: Callable[..., Estimate], metrics: Sequence[Metric], exposure: np.ndarray, dt: float | None
+) -> Estimate:
+    """Call `weigh` once, for the distinct windows, and scale its values into the metrics."""
+    exposure, places = whole_samples(exposure, dt), dict[Window, int]()
+    index = [places.setdefault(on_grid(metric, dt).window, len(places)) for metric in metrics]
+    value, error = weigh(list(places), exposure)
+    gains = np.empty((len(metrics), len(exposure)))
+    with np.errstate(over="ignore"):
+        for row, metric in zip(gains, metrics, strict=True):
+            row[:] = metric.gain(exposure, dt)
+    gains = gains.reshape(gains.shape + (1,) * (value.ndim - 2))
+    return Estimate(value[index] * gains, error[index] * gains)

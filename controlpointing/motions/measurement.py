@@ -1,0 +1,137 @@
+"""A motion weighed at some exposures, with the warnings that the values call for."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from ..checks import frozen, result_size
+from ..engine import Density, Estimate, Lines, add_up, relative_error, semidefinite, variances
+from ..errors import PointingError, caution, listed
+from ..windows import BASIC, Metric, Window, metric_named
+from .base import Motion
+from .clock import in_metrics, whole_samples
+from .distribution import Term, length_bound, mean_of, sole_record, steady_square
+
+#: A result is warned about when its estimated relative error passes this.
+ERROR_LIMIT = 1e-6
+
+
+class Measurement:
+    """What stands behind a result. Each metric is computed when first asked for, and every array leads with exposure.
+
+    Attributes
+    ----------
+    motion : Motion
+    asked : ndarray
+        The exposures as given, flat.
+    """
+
+    def __init__(self, motion: Motion, exposure: np.ndarray) -> None:
+        result_size(exposure.size * len(motion.output_labels) ** 2, "The exposures and outputs")
+        self.motion, self.asked, self.scalar = motion, frozen(exposure.reshape(-1)), exposure.ndim == 0
+        self._values: dict[Metric, np.ndarray] = {}
+        self._errors: dict[Metric, np.ndarray] = {}
+
+    @property
+    def exposure(self) -> np.ndarray:
+        """The exposures as used."""
+        return whole_samples(self.asked, self.motion.dt)
+
+    def shaped(self, values: np.ndarray) -> np.ndarray:
+        """An array as users get it: read-only, and with no leading axis if the exposure was a number."""
+        return frozen(values)[0] if self.scalar else frozen(values).view()
+
+    def compute(self, metrics: Sequence[Metric]) -> None:
+        """Compute those of `metrics` that are still missing, and warn of what is wrong with them."""
+        if missing := [metric for metric in metrics if metric not in self._values]:
+            self.adopt(missing, self.motion.covariances(missing, self.asked))
+
+    def adopt(self, metrics: Sequence[Metric], found: Estimate, warn: bool = True) -> None:
+        """Keep the values of some metrics."""
+        warned = any(np.isinf(value).any() for value in self._values.values())
+        errors = relative_error(found.error, found.value)
+        self._values.update(zip(metrics, frozen(semidefinite(found.value)), strict=True))
+        self._errors.update(zip(metrics, errors, strict=True))
+        if warn and not warned and np.isinf(found.value).any():
+            reasons = self.motion.diagnosis().unbounded or ["They overflow: give the motion in other units."]
+            caution(" ".join(["Some variances are infinite.", *reasons]))
+        if warn:
+            self.warn_inexact(metrics, errors)
+
+    def warn_inexact(self, metrics: Sequence[Metric], errors: np.ndarray) -> None:
+        """One warning for all the relative errors, ``[metric, exposure]``, that pass the limit."""
+        if (poor := errors > ERROR_LIMIT).any():
+            names = listed(metric.name for metric, row in zip(metrics, poor, strict=True) if row.any())
+            caution(
+                f"The {names} at the exposure {listed(f'{T:g}' for T in self.asked[poor.any(0)])} s may be inaccurate: "
+                f"the estimated relative error is {errors.max():.1e}. {self.motion.diagnosis().inexact}"
+            )
+
+    def covariance(self, metric: Metric) -> np.ndarray:
+        """One metric, ``[exposure, output, output]``."""
+        self.compute([metric])
+        return self._values[metric]
+
+    def relative_error(self) -> np.ndarray:
+        """The worst among the basic metrics."""
+        self.compute(BASIC)
+        return np.max([self._errors[metric] for metric in BASIC], 0)
+
+    def distributions(self, metric: Metric) -> list[list[Term]]:
+        return [self.motion.distribution(metric, T) for T in self.asked]
+
+    def mean(self, metric: Metric) -> np.ndarray:
+        """The mean that a metric's covariance is taken about, ``[exposure, output]``."""
+        return np.array([mean_of(terms) for terms in self.distributions(metric)])
+
+    def mean_square(self, metric: Metric) -> np.ndarray:
+        """The variance and the means together, ``[exposure, output]``."""
+        spread = variances(self.covariance(metric))
+        return np.maximum(spread + [steady_square(self.motion, metric, T) for T in self.asked], 0)
+
+    def window_count(self) -> np.ndarray | None:
+        """How many windows a measured motion averages."""
+        records = [sole_record(terms) for terms in self.distributions(metric_named("smear"))]
+        return np.array([record.summary().smear.count for record in records if record]) if any(records) else None
+
+    def bounds(self, metric: Metric, axes: list[int], probability: float, centred: bool) -> np.ndarray:
+        """The length that some outputs keep within. Unless `centred`, their means count."""
+        spread, distributions = variances(self.covariance(metric))[:, axes].sum(1), self.distributions(metric)
+        if len(axes) > 3:
+            raise PointingError(f"A radius joins one to three outputs, not {len(axes)}. Choose some with outputs=.")
+        tonal = [sum(term.tones()[:, axes].sum() for term in terms) for terms in distributions]
+        if (tonal > spread / 2).any():
+            caution(
+                f"Tones dominate the {metric.name}, so it is not Gaussian, and this confidence bound treats it as if "
+                "it were. A tone never exceeds 1.41 times its RMS: set the limit on the RMS, or check a Record."
+            )
+        bounds = np.full(len(spread), np.inf)
+        for k in np.flatnonzero(np.isfinite(spread)):
+            bounds[k] = length_bound(distributions[k], axes, probability, centred)
+        return bounds
+
+    def cumulative(self, metrics: Sequence[Metric], exposure: float, omega: np.ndarray) -> Estimate:
+        """The metrics gathered up to each frequency, ``[metric, omega, output, output]``."""
+
+        def gathered(piece: Density | Lines) -> Estimate:
+            def weigh(windows: Sequence[Window], T: np.ndarray) -> Estimate:
+                return piece.accumulate(windows, T[0], omega).pick(np.s_[:, :, 0])
+
+            return in_metrics(weigh, metrics, np.array([exposure]), piece.dt)
+
+        content = self.motion.spectral_content()
+        return add_up([*map(gathered, content.densities), *map(gathered, content.lines)])
+
+    def variance_columns(self) -> dict[str, np.ndarray]:
+        """A table with a row for each exposure and output."""
+        self.compute(BASIC)
+        outputs = np.array(self.motion.output_labels, object)
+        rows = {"exposure": np.repeat(self.exposure, len(outputs)), "output": np.tile(outputs, len(self.asked))}
+        return rows | {metric.name: variances(self.covariance(metric)).flatten() for metric in BASIC}
+
+    def measured_columns(self) -> dict[str, np.ndarray]:
+        """What a record adds to that table."""
+        means = {f"mean_{name}": self.mean(metric_named(name)).ravel() for name in ("displacement", "smear")}
+        if (counts := self.window_count()) is not None:
+            return means | {"windows": np.repeat(counts, len(self.motion.output_labels))}
+        return means if any(mean.any() for mean in means.values()) else {}

@@ -1,0 +1,20 @@
+"""Limits, and whether a motion keeps them.
+
+A requirement (`limits`) measures a motion and returns a `Judgement`. `verdicts` lays judgements out as a table, and
+`longest` searches them for the first exposure that fails.
+"""
+
+from .limits import AnyRequirement, MTFRequirement, Requirement
+from .longest import longest_exposure
+from .verdicts import as_requirements, listed_entries, verdict_rows, verify
+
+__all__ = [
+    "AnyRequirement",
+    "MTFRequirement",
+    "Requirement",
+    "as_requirements",
+    "listed_entries",
+    "longest_exposure",
+    "verdict_rows",
+    "verify",
+]
