@@ -12,7 +12,9 @@ def _leading_bits(matrix: np.ndarray, size: np.ndarray, bits: int) -> np.ndarray
     shift = np.ldexp(1.5, np.frexp(size)[1] + (52 - bits))
     if matrix.dtype.kind == "c":
         shift = shift * (1 + 1j)
-    return (matrix + shift) - shift
+    rounded = matrix + shift
+    rounded -= shift
+    return rounded
 
 
 def real_times_complex(A: np.ndarray, X: np.ndarray) -> np.ndarray:
@@ -20,18 +22,27 @@ def real_times_complex(A: np.ndarray, X: np.ndarray) -> np.ndarray:
     return (A @ X.view(float)).view(complex)
 
 
-def shifted_product(A: np.ndarray, X: np.ndarray, shifts: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """A X - X diag(shifts) for a real A and a complex X, as a large and a small term, however much they cancel.
+class ShiftedProduct:
+    """A X - X diag(shifts) for one real A and any complex X, however much the two cancel.
 
     A may have more rows than X, and those are not shifted.
     """
-    order, shifts = X.shape[-2], shifts[..., None, :]
-    bits = (51 - order.bit_length()) // 2
-    A_head = _leading_bits(A, abs(A).max(-1, keepdims=True), bits)
-    X_head = _leading_bits(X, abs(X).max(-2, keepdims=True), bits)
-    shifts_head, X_tail = _leading_bits(shifts, abs(shifts), bits), X - X_head
-    exact, rest = real_times_complex(A_head, X_head), real_times_complex(A_head, X_tail)
-    rest += real_times_complex(A - A_head, X)
-    exact[..., :order, :] -= X_head * shifts_head
-    rest[..., :order, :] -= X_tail * shifts + X_head * (shifts - shifts_head)
-    return exact, rest
+
+    def __init__(self, A: np.ndarray) -> None:
+        self.bits = (51 - A.shape[-1].bit_length()) // 2
+        self.head = _leading_bits(A, np.maximum(A.max(-1, keepdims=True), -A.min(-1, keepdims=True)), self.bits)
+        self.tail = A - self.head
+
+    def __call__(self, X: np.ndarray, shifts: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """The result as a large and a small term."""
+        order, shifts = X.shape[-2], shifts[..., None, :]
+        X_head = _leading_bits(X, abs(X).max(-2, keepdims=True), self.bits)
+        shifts_head, X_tail = _leading_bits(shifts, abs(shifts), self.bits), X - X_head
+        exact, rest = real_times_complex(self.head, X_head), real_times_complex(self.head, X_tail)
+        rest += real_times_complex(self.tail, X)
+        exact[..., :order, :] -= X_head * shifts_head
+        X_tail *= shifts
+        X_head *= shifts - shifts_head
+        X_tail += X_head
+        rest[..., :order, :] -= X_tail
+        return exact, rest

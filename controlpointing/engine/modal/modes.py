@@ -21,7 +21,7 @@ class Modes(NamedTuple):
     b_error: np.ndarray
     c_error: np.ndarray
 
-    def pick(self, index: np.ndarray | int) -> "Modes":
+    def pick(self, index: np.ndarray | int | None) -> "Modes":
         return Modes(*(field[index] for field in self))
 
     def halved(self) -> "Modes":

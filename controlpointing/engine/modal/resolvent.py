@@ -7,7 +7,7 @@ the response as accurate as the entries allow, whatever the poles' multiplicity,
 import numpy as np
 
 from ..estimate import EPS, STRIP, Estimate
-from ..precise import real_times_complex, shifted_product
+from ..precise import ShiftedProduct, real_times_complex
 from ..statespace import Part, block_triangular, magnitude, schur_by_blocks
 
 _REFINEMENTS, _PANEL = 8, 32
@@ -20,6 +20,7 @@ class Resolvent:
         self.transposed = len(part.C) < part.B.shape[1]
         self.part, blocks = block_triangular(Part(part.A.T, part.C.T, part.B.T) if self.transposed else part)
         A = self.part.A
+        self.product = ShiftedProduct(A)
         self.T, self.Q = schur_by_blocks(A, blocks)
         self.rounding = EPS / 2 * magnitude(A, discrete) * np.random.default_rng(0).standard_normal(A.shape)
 
@@ -31,12 +32,12 @@ class Resolvent:
         return Estimate(*(np.hstack(field).reshape(shape).transpose(order) for field in zip(*strips, strict=True)))
 
     def _strip(self, s: np.ndarray) -> Estimate:
-        A, B, C = self.part
+        _, B, C = self.part
         B, s = np.tile(B, len(s)), np.repeat(s, B.shape[1])
         X = self._solve(s, B)
         previous = np.inf
         for _ in range(_REFINEMENTS):
-            change = self._solve(s, B + np.add(*shifted_product(A, X, s)))
+            change = self._solve(s, B + np.add(*self.product(X, s)))
             X += change
             floor, left = EPS * (abs(C) @ abs(X)), abs(C @ change)
             unsettled = left > np.maximum(1e-12 * abs(C @ X), floor)
