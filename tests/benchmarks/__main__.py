@@ -2,12 +2,14 @@ import sys
 
 from threadpoolctl import threadpool_limits
 
-from . import images, models, records, studies
+from . import images, models, records, studies, synthesis
 
 GROUPS = {
     "paper": models.against_the_paper,
     "threads": models.default_threads,
     "large": models.large_models,
+    "awkward": models.awkward_cases,
+    "designed": synthesis.designed_loops,
     "studies": studies.budget_and_design,
     "sweep": studies.parallel_sweep,
     "records": records.long_records,

@@ -2,7 +2,7 @@
 
 import control as ct
 import numpy as np
-from flint import arb, arb_mat, ctx
+from flint import acb_mat, arb, arb_mat, ctx
 
 METRICS = ("accuracy", "displacement", "smear", "smitter", "jitter")
 #: Each share's weights on phi_2, phi_3 and so on.
@@ -93,6 +93,11 @@ def _sampled(A, C, G, accuracy, N):
         overlap = [sum(a * b for a, b in zip(q, q[k:], strict=False)) for k in range(N)]
         shares[name] = sum((lag * w for lag, w in zip(lags, overlap, strict=True)), accuracy * 0) / (N * overlap[0])
     return shares
+
+
+def exact_poles(A):
+    with ctx.workprec(400):
+        return np.array([complex(pole) for pole in acb_mat(A.tolist()).eig(algorithm="approx")])
 
 
 def exact_metrics(sys, exposures, separation=None, leak=0):

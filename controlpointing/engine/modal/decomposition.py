@@ -13,7 +13,9 @@ from .integrators import add_drifts, visible_drift
 from .modes import Modes, join
 from .newton import corrected_modes
 from .resolvent import Resolvent
+from .scales import is_wide
 from .stability import Reading, clearly_stable, read_poles, refuse
+from .stiffness import untrusted
 
 #: A stack of more first- or second-order parts than this is never solved part by part: its modes are as good.
 _MANY = 32
@@ -91,6 +93,7 @@ class Decomposition:
         unclear: list[Part] = []
         for stack, (modes, errors) in zip(stacks, found, strict=True):
             clear = clearly_stable(modes.poles, errors, fastest, discrete)
+            clear &= ~(untrusted(modes.poles, errors) & is_wide(modes.poles))
             if clear.all():
                 self._clear.append((stack, modes))
             else:
@@ -114,11 +117,11 @@ class Decomposition:
             raise refuse(np.concatenate([one for one in outcomes if not isinstance(one, Reading)]), self.discrete)
         self.doubts = list(dict.fromkeys(reading.doubt for reading in readings if reading.doubt))[:3]
         deflated = [reading.deflated for reading in readings if reading.deflated]
-        plain = [part for part, reading in zip(parts, readings, strict=True) if not reading.deflated]
+        plain = [reading.part for reading in readings if not reading.deflated]
         drift = visible_drift(deflated, self.D.shape)
         if not all(reading.exact for reading in readings):
             copy = add_drifts([one.drift[1] for one in deflated], self.D.shape)[: len(drift.value)]
             copy_drift = Estimate(copy * (drift.value != 0), drift.error)
             self.twin = self._assemble(plain + [one.stable.pick(1) for one in deflated], copy_drift)
-            self.whole = self._assemble(parts, self._no_drift)
+            self.whole = self._assemble([reading.part for reading in readings], self._no_drift)
         return self._assemble(plain + [one.stable.pick(0) for one in deflated], drift)

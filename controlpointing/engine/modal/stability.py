@@ -8,14 +8,16 @@ from ...errors import UnstableSystemError, listed
 from ..estimate import EPS
 from ..statespace import Part, block_triangular, decay, magnitude
 from .integrators import Deflated, deflate, distance_to_singular, expose_integrators, with_copies
+from .stiffness import separated
 
 #: A relative change of A this small is rounding; up to the second figure it may be.
 _SURE, _DOUBTFUL = 1e-14, 1e-12
 
 
 class Reading(NamedTuple):
-    """A part's stable poles, the part without its integrators if it has any, and what was doubtful."""
+    """A part, its stable poles, the part without its integrators if it has any, and what was doubtful."""
 
+    part: Part
     poles: np.ndarray
     deflated: Deflated | None
     exact: bool
@@ -62,13 +64,15 @@ class _Attempt:
 
     def reading(self, doubt: str) -> Reading:
         if not self.origin.any():
-            return Reading(self.poles, None, True, doubt)
+            return Reading(self.stack.pick(0), self.poles, None, True, doubt)
         A = self.stack.A[0]
         coupled = A[self.origin][:, ~self.origin].any() or A[~self.origin][:, self.origin].any()
-        return Reading(self.poles, deflate(self.stack, self.origin), not (self.rotated or coupled), doubt)
+        return Reading(
+            self.stack.pick(0), self.poles, deflate(self.stack, self.origin), not (self.rotated or coupled), doubt
+        )
 
 
-def read_poles(part: Part, fastest: float, discrete: bool) -> Reading | np.ndarray:
+def _read_by_rounding(part: Part, fastest: float, discrete: bool) -> Reading | np.ndarray:
     """Read a part, or return the poles for which it must be refused.
 
     The size of a pole cannot decide, so the zero pattern goes first, and then whether rounding explains the pole.
@@ -93,6 +97,43 @@ def read_poles(part: Part, fastest: float, discrete: bool) -> Reading | np.ndarr
             if not (attempt := _Attempt(*retry, discrete)).offending.size:
                 return attempt.reading(_doubt(strict.offending, "integrators", discrete))
     return strict.offending
+
+
+def _agrees(reading: Reading, true_poles: np.ndarray) -> bool:
+    """Whether the stable poles of a reading hold the true ones, but for the slowest, which it took for integrators."""
+    integrators = len(reading.part.A) - len(reading.poles)
+    expected = true_poles[np.argsort(abs(true_poles))[integrators:]]
+    return bool((abs(reading.poles - expected[:, None]).min(1, initial=np.inf) < 1e-3 * abs(expected)).all())
+
+
+def read_poles(part: Part, fastest: float, discrete: bool) -> Reading | np.ndarray:
+    """Read a part, or return the poles for which it must be refused. A stiff one is read with its scales apart."""
+    if (stiff := separated(part, discrete)) is None:
+        return _read_by_rounding(part, fastest, discrete)
+    # The poles are now right in their own digits, so their size beside the fastest casts no doubt on them.
+    apart = _read_by_rounding(stiff.part, 0, discrete)
+    if not stiff.firm:
+        return _choose(_read_by_rounding(part, fastest, discrete), apart, stiff.poles, discrete)
+    if isinstance(apart, Reading) and len(stiff.shaky):
+        return apart._replace(
+            doubt=f"Rounding the last digit of A changes the poles at {_name(stiff.shaky, discrete)}, and the response "
+            "there, by their own size. The results hold for the entries exactly as given. If the controller comes from "
+            "H-infinity synthesis, use one a little short of the optimum, or reduce it."
+        )
+    return apart
+
+
+def _choose(
+    given: Reading | np.ndarray, apart: Reading | np.ndarray, poles: np.ndarray, discrete: bool
+) -> Reading | np.ndarray:
+    """Between a stiff part's poles as rounded integrators, and as they are."""
+    integrators = given if isinstance(given, Reading) and given.deflated else None
+    if integrators and _agrees(integrators, poles):
+        return integrators
+    if isinstance(apart, Reading):
+        margins = decay(poles, discrete)
+        return apart._replace(doubt=_doubt(poles[margins == margins.min()], "stable", discrete))
+    return apart
 
 
 def _doubt(poles: np.ndarray, reading: str, discrete: bool) -> str:
