@@ -219,13 +219,19 @@ class Residual(Window):
         return True
 
     def carriers(self, fit: Fit) -> Carriers:
-        kept, T, u = self.order + 1, fit.exposure, self.position
-        q = polynomials(u, _ORDERS - 1, fit.samples)[0]
-        left = np.tensordot((q * 1j ** np.arange(_ORDERS))[kept:], fit.amplitudes[kept:], 1)
-        end = np.tensordot(q[:kept], fit.edges[:kept], 1)
-        start = np.tensordot(q[:kept] * (-1.0) ** np.arange(kept), fit.edges[:kept].conj(), 1)
-        waves = [((0.5 - u) * T, -2 * end), ((0.5 + u) * T, -2 * start.conj()), (T, 2 * end * start.conj())]
-        return fit.join(abs(left) ** 2, 1 + abs(end) ** 2 + abs(start) ** 2, waves)
+        near, steady, waves = residual_terms(self.order, np.array([self.position]), fit)
+        return fit.join(near[0], steady[0], [(lags[0], envelope[0]) for lags, envelope in waves])
+
+
+def residual_terms(order: int, u: np.ndarray, fit: Fit) -> tuple[np.ndarray, np.ndarray, list[tuple[np.ndarray, ...]]]:
+    """What `Fit.join` takes for a `Residual`, with a leading axis for its positions `u`."""
+    kept, T, q = order + 1, fit.exposure, polynomials(u, _ORDERS - 1, fit.samples)[0].T
+    # The even orders answer in phase with a sinusoid, and the odd ones in quadrature.
+    signed = q * (-1.0) ** (np.arange(_ORDERS) // 2)
+    near = sum(np.tensordot(signed[:, k::2], fit.amplitudes[k::2], 1) ** 2 for k in (kept, kept + 1))
+    end, start = (np.tensordot(-2 * q[:, :kept] * sign ** np.arange(kept), fit.edges[:kept], 1) for sign in (1.0, -1.0))
+    steady = 1 + (end.real**2 + end.imag**2 + start.real**2 + start.imag**2) / 4
+    return np.asarray(near), steady, [(np.array([T]), end * start / 2), ((0.5 - u) * T, end), ((0.5 + u) * T, start)]
 
 
 ACCURACY, SMITTER, JITTER = Share(-1, beyond=True), Share(0, beyond=True), Share(1, beyond=True)

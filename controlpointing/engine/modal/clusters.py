@@ -76,8 +76,8 @@ def _ring(modes: Modes, cluster: Cluster, discrete: bool) -> Modes:
 def separate(part: Part, discrete: bool) -> tuple[Modes, list[Cluster]]:
     """One mode for each state, and the clusters among them."""
     part, blocks = block_triangular(part)
-    T, Q = schur_by_blocks(part.A, blocks)
-    poles, vectors = np.linalg.eig(T)
+    T, Z, turn = schur_by_blocks(part.A, blocks)
+    Q, (poles, vectors) = Z @ turn, np.linalg.eig(T)
     groups = _find_clusters(poles, vectors, discrete)
     V, coupling, together = Q @ vectors, np.zeros_like(T), np.eye(len(T), dtype=bool)
     for group in groups:

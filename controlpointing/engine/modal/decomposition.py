@@ -12,12 +12,12 @@ from .fractions import PartialFractions
 from .integrators import add_drifts, visible_drift
 from .modes import Modes, join
 from .newton import corrected_modes
-from .resolvent import Resolvent
+from .resolvent import Resolvent, SecondOrder
 from .scales import is_wide
-from .stability import Reading, clearly_stable, read_poles, refuse
+from .stability import Reading, clearly_stable, read_poles, refuse, well_damped
 from .stiffness import untrusted
 
-#: A stack of more first- or second-order parts than this is never solved part by part: its modes are as good.
+#: A stack of more first- or second-order parts than this is never taken part by part.
 _MANY = 32
 
 
@@ -53,13 +53,21 @@ class StableParts:
         return self.clustered[0]
 
     @cached_property
-    def _solvers(self) -> tuple[PartialFractions, list[Resolvent]]:
-        trusted, solvers = [], []
+    def many_close(self) -> bool:
+        """Whether so many two-state parts have close poles that their closed form beats their modes."""
+        pairs = (modes.poles for stack, modes in self.stacks if stack.A.shape[1] == 2)
+        return sum(_has_close_poles(poles, self.discrete).sum() for poles in pairs) > _MANY
+
+    @cached_property
+    def _solvers(self) -> tuple[PartialFractions, list[Resolvent | SecondOrder]]:
+        trusted, solvers = [], list[Resolvent | SecondOrder]()
         for stack, modes in self.stacks:
-            many = len(stack.A) > _MANY and stack.A.shape[1] <= 2
-            solve = _has_close_poles(modes.poles, self.discrete) | (not many)
-            trusted.append(modes.pick(~solve).halved())
-            solvers += [Resolvent(stack.pick(i), self.discrete) for i in np.flatnonzero(solve)]
+            if len(stack.A) <= _MANY or stack.A.shape[1] > 2:
+                solvers += [Resolvent(stack.pick(i), self.discrete) for i in range(len(stack.A))]
+            elif stack.A.shape[1] == 2:
+                solvers.append(SecondOrder(stack))
+            else:
+                trusted.append(modes.halved())
         return self.fractions(join(trusted, *self.D.shape)), solvers
 
     def solved_response(self, s: np.ndarray) -> Estimate:
@@ -94,6 +102,8 @@ class Decomposition:
         for stack, (modes, errors) in zip(stacks, found, strict=True):
             clear = clearly_stable(modes.poles, errors, fastest, discrete)
             clear &= ~(untrusted(modes.poles, errors) & is_wide(modes.poles))
+            if stack.A.shape[1] == 2:
+                clear |= well_damped(stack.A, fastest, discrete)
             if clear.all():
                 self._clear.append((stack, modes))
             else:

@@ -2,13 +2,13 @@
 
 from collections.abc import Callable, Sequence
 from functools import partial
-from typing import Any
 
 import numpy as np
 
-from ...windows import Share, Window
+from ...windows import Residual, Share, Window
 from ..estimate import Estimate, outer, relative_error
 from ..spectral import REACH, Density, Panels, Span, octaves, resolve
+from .residuals import residual_sums
 from .sums import modal_sums
 from .system import Compute, LinearSystem
 
@@ -37,13 +37,23 @@ class DrivenSystem(Density):
                 self._keep_better(best, poor, route(exposure[poor]))
         return best
 
-    def _routes(self, windows: Sequence[Any]) -> list[Route]:
-        def by_modes(route: Callable[[Compute], Estimate], exposure: np.ndarray) -> Estimate:
-            return self.marked(route(lambda system: modal_sums(system, windows, exposure, self.by_input)), windows)
+    def _closed_form(self, windows: Sequence[Window]) -> Callable[..., Estimate] | None:
+        """What sums these windows over the modes, if anything does."""
+        if self.dt:
+            return None
+        if all(isinstance(window, Share) for window in windows):
+            return modal_sums
+        bounded = not (self.drifts.any() or self.white.any())
+        return residual_sums if bounded and all(isinstance(window, Residual) for window in windows) else None
 
+    def _routes(self, windows: Sequence[Window]) -> list[Route]:
         by_quadrature = partial(super().weigh, windows)
-        if self.dt or not all(isinstance(window, Share) for window in windows):
+        if (sums := self._closed_form(windows)) is None:
             return [by_quadrature]
+
+        def by_modes(route: Callable[[Compute], Estimate], exposure: np.ndarray) -> Estimate:
+            return self.marked(route(lambda system: sums(system, windows, exposure, self.by_input)), windows)
+
         return [*(partial(by_modes, route) for route in self.system.modal_routes()), by_quadrature]
 
     def _keep_better(self, best: Estimate, exposures: np.ndarray, found: Estimate) -> None:

@@ -29,6 +29,15 @@ def clearly_stable(poles: np.ndarray, errors: np.ndarray, fastest: float, discre
     return ((decay(poles, discrete) > errors * (_DOUBTFUL / EPS)) & (abs(poles) > 4 * EPS * fastest)).all(-1)
 
 
+def well_damped(A: np.ndarray, fastest: float, discrete: bool) -> np.ndarray:
+    """Which two-state parts have two close, stable poles. Their eigenvectors may be too parallel to show it."""
+    centre = np.trace(A, axis1=1, axis2=2) / 2
+    spread = ((A[:, 0, 0] - A[:, 1, 1]) / 2) ** 2 + A[:, 0, 1] * A[:, 1, 0]
+    rounding = _DOUBTFUL * np.vecdot(size := magnitude(A, discrete), size.mT).sum(1)
+    margin = decay(centre + 0j, discrete)
+    return (abs(spread) + rounding < margin**2 / 4) & (margin > 4 * EPS * fastest)
+
+
 def _name(poles: np.ndarray, discrete: bool) -> str:
     upper = sorted(poles[poles.imag >= 0] + discrete, key=lambda pole: -abs(pole) if discrete else -pole.real)
     digits = 10 if discrete else 4

@@ -18,6 +18,8 @@ from .stability import clearly_stable
 _TOLERANCE, _LARGE_TOLERANCE, _LARGE = 1e-9, 1e-8, 100
 #: The part of a Newton step taken to be left after it. Against arbitrary precision it is usually far less.
 _LEFT_OVER = 0.03
+#: Regrouping a large system's modes may not help, so it is not tried in order to save fewer solves than this.
+_FEW_SOLVES = 8000
 
 Compute = Callable[[PartialFractions], Estimate]
 
@@ -74,6 +76,8 @@ class LinearSystem:
 
     def modal_routes(self) -> list[Callable[[Compute], Estimate]]:
         """The ways to compute something from the modes, quickest first."""
+        if self.large and self.parts.stable.many_close:
+            return []
         routes = [partial(self._from_modes, "plain"), partial(self._from_modes, "regrouped")]
         # The quick error estimate is far too large for a big coupled part.
         coupled = max((one.poles.shape[1] for one in self._eigen), default=0)
@@ -111,8 +115,10 @@ class LinearSystem:
 
         s = transfer_variable(omega, self.dt)
         with np.errstate(all="ignore"):
+            if self.parts.stable.many_close:
+                return self._solved_response(s, by_entry)
             best = self._from_modes("plain", lambda system: system.response(s))
-            if self.large and len(poor(best)) > len(s) / 4:
+            if self.large and len(poor(best)) > max(len(s) / 4, solve * _FEW_SOLVES / min(self.D.shape)):
                 best = self._from_modes("regrouped", lambda system: system.response(s))
             if solve and len(again := poor(best)):
                 best.value[again], best.error[again] = self._solved_response(s[again], by_entry)

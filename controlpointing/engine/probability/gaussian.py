@@ -1,7 +1,7 @@
 """Quantiles of the length of a Gaussian vector, or of a mixture of them."""
 
 from collections.abc import Callable
-from functools import cache, partial
+from functools import cache, partial, reduce
 
 import numpy as np
 from scipy import optimize, special
@@ -12,6 +12,8 @@ _ANGLE = (np.arange(_POINTS // 2) + 0.5) * 2 * np.pi / _POINTS
 _NODES = _POINTS * (0.5017 * _ANGLE / np.tan(0.6407 * _ANGLE) - 0.6122 + 0.2645j * _ANGLE)
 _SLOPES = 0.5017 / np.tan(0.6407 * _ANGLE) - 0.5017 * 0.6407 * _ANGLE / np.sin(0.6407 * _ANGLE) ** 2 + 0.2645j
 _WEIGHTS = 2 * np.exp(_NODES) * _SLOPES
+#: A Gaussian of a mixture adds nothing to the tail if its own is smaller than the widest's by exp of this.
+_NEGLIGIBLE = 60
 
 
 def _centred(spread: np.ndarray, weights: np.ndarray, outside: bool, radius: float) -> float:
@@ -21,10 +23,11 @@ def _centred(spread: np.ndarray, weights: np.ndarray, outside: bool, radius: flo
     """
     spread = spread / radius**2
     shift = 0.5 / np.maximum(spread.max(1), 1e-4) * outside
+    counts = shift < shift.min() + _NEGLIGIBLE
+    spread, weights, shift = spread[counts], weights[counts], shift[counts]
     s = _NODES - shift[:, None]
-    logarithm = -np.log(1 + 2 * spread[:, None, :] * s[:, :, None]).sum(2) / 2
-    transform = (-np.expm1(logarithm) if outside else np.exp(logarithm)) / s
-    return float(weights @ (np.exp(-shift) * (transform @ _WEIGHTS).imag))
+    transform = 1 / reduce(np.multiply, (np.sqrt(1 + 2 * axis[:, None] * s) for axis in spread.T))
+    return float(weights @ (np.exp(-shift) * (((1 - transform) if outside else transform) / s @ _WEIGHTS).imag))
 
 
 def _offset(spread: np.ndarray, mean: np.ndarray, outside: bool) -> Callable[[float], float]:

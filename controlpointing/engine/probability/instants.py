@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.interpolate import make_interp_spline
 
-from ..estimate import variances
+from ..estimate import EPS, variances
 from ..spectral import gauss
 
 Covariances = Callable[[np.ndarray], np.ndarray]
@@ -33,10 +33,17 @@ class Profile(NamedTuple):
             u = np.arange(self.samples - 1, -1, -2) / (2 * self.samples)
             return u, np.where(u > 0, 2, 1) / self.samples, self.covariances(u)
         # The edges shrink towards the centre, where a motion that is nearly all smear leaves almost nothing.
-        edges = np.unique(np.concatenate([self.knots, breaks, [0], 0.5 ** np.arange(1.0, 30, 0.5)]))
+        graded = 0.5 ** np.arange(1.0, 30, 0.5)
+        edges = np.unique(np.concatenate([self.knots, breaks, [0], graded[: self._flat_from(graded) + 1]]))
         (x, w, _), width = gauss(6), np.diff(edges)[:, None]
         u = (edges[:-1, None] + width * (x + 1) / 2).ravel()
         return u, (width * w).ravel(), self.covariances(u)
+
+    def _flat_from(self, instants: np.ndarray) -> int:
+        """Of instants that near the centre, the first from which the covariance stays within a percent."""
+        spread = np.linalg.eigvalsh(self.covariances(np.append(instants, 0)))
+        changing = (abs(spread - spread[-1]) > 0.01 * spread[-1] + EPS * spread.max()).any(1)
+        return int(np.flatnonzero(changing).max(initial=-1)) + 1
 
 
 def _spline(knots: np.ndarray, values: np.ndarray) -> Covariances:

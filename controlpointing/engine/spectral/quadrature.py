@@ -6,24 +6,36 @@ against the density's interpolant (Filon's method), so the cost does not grow wi
 
 from collections.abc import Sequence
 from functools import cache
+from math import factorial, prod
 
 import numpy as np
 from numpy.polynomial import legendre
 
-from ...windows import Fit, Window
+from ...windows import Fit, Residual, Window, residual_terms
 from ..estimate import Estimate
+from ..precise import real_times_complex
 from .panels import Panels, gauss
 
-#: From this phase across half a panel, the upward recurrence of the Bessel functions is stable.
-_FAST = 24
+#: Up to this phase across half a panel, so many terms of their series give the Bessel functions.
+_SLOW, _TERMS = 3, 28
 
 
 @cache
 def _filon_tables(count: int) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    to_legendre = gauss(count)[2]
-    x, w, _ = gauss(44)
-    x, w = x[22:], w[22:]
-    return x, 2 * w[:, None] * legendre.legvander(x, count - 1), 1j ** np.arange(count)[:, None] * to_legendre
+    """Points and weights that give the Bessel functions as moments of a wave, and the map from them to the nodes."""
+    x, w = (half[22:] for half in gauss(44)[:2])
+    moments = 2 * w[:, None] * legendre.legvander(x, count - 1) * (-1.0) ** (np.arange(count) // 2)
+    return x, moments, np.ascontiguousarray(1j ** np.arange(count)[:, None] * gauss(count)[2])
+
+
+@cache
+def _bessel_series(count: int) -> np.ndarray:
+    """The Taylor coefficients of twice the spherical Bessel functions, ``[power, order]``."""
+    series = np.zeros((_TERMS, count))
+    for order in range(count):
+        for k in range((_TERMS - order + 1) // 2):
+            series[order + 2 * k, order] = 2 * (-0.5) ** k / factorial(k) / prod(range(1, 2 * (order + k) + 2, 2))
+    return series
 
 
 def _filon(phase: np.ndarray, count: int) -> np.ndarray:
@@ -32,28 +44,57 @@ def _filon(phase: np.ndarray, count: int) -> np.ndarray:
     They need the spherical Bessel functions of all orders below `count`, which SciPy would compute one by one.
     """
     x, moments, to_nodes = _filon_tables(count)
-    bessel, fast = np.empty((len(phase), count)), abs(phase) >= _FAST
-    angle = phase[~fast, None] * x
-    bessel[~fast, 0::2], bessel[~fast, 1::2] = np.cos(angle) @ moments[:, 0::2], np.sin(angle) @ moments[:, 1::2]
-    bessel[~fast] *= (-1.0) ** (np.arange(count) // 2)
-    z = phase[fast]
-    orders = [2 * np.cos(z) / z, 2 * np.sin(z) / z]
+    bessel, size = np.empty((len(phase), count)), abs(phase)
+    slow, fast = size < _SLOW, size >= max(count, _SLOW) + 4
+    between = ~(slow | fast)
+    bessel[slow] = np.vander(phase[slow], _TERMS, increasing=True) @ _bessel_series(count)
+    angle = phase[between, None] * x
+    bessel[between, 0::2], bessel[between, 1::2] = np.cos(angle) @ moments[:, 0::2], np.sin(angle) @ moments[:, 1::2]
+    # Once the phase passes the highest order, the upward recurrence is stable.
+    inverse, orders = 1 / phase[fast], np.empty((count + 1, fast.sum()))
+    orders[0], orders[1] = 2 * np.cos(phase[fast]) * inverse, 2 * np.sin(phase[fast]) * inverse
     for k in range(count - 1):
-        orders.append((2 * k + 1) / z * orders[-1] - orders[-2])
-    bessel[fast] = np.transpose(orders[1:])
-    return bessel @ to_nodes
+        np.subtract((2 * k + 1) * inverse * orders[k + 1], orders[k], out=orders[k + 2])
+    bessel[fast] = orders[1:].T
+    return real_times_complex(bessel, to_nodes)
+
+
+def _wave_rule(panels: Panels, lag: float | np.ndarray) -> np.ndarray:
+    """Weights for the integral of f(omega) exp(j omega lag), ``[..., panel, node]``, for one lag or a column."""
+    centre, half = (panels.low + panels.high) / 2, (panels.high - panels.low) / 2
+    rule = _filon((phase := half * lag).ravel(), panels.omega.shape[1]).reshape(*phase.shape, panels.omega.shape[1])
+    rule *= (half * np.exp(1j * centre * lag))[..., None]
+    return rule
+
+
+def _plain_rule(panels: Panels) -> np.ndarray:
+    return (panels.high - panels.low)[:, None] / 2 * gauss(panels.omega.shape[1])[1]
+
+
+def _residual_weights(panels: Panels, order: int, positions: np.ndarray, fit: Fit) -> np.ndarray:
+    """`node_weights` for the residual at many instants, which a confidence bound asks for."""
+    weights, far = np.empty((len(positions), *panels.omega.shape)), panels.pick(~fit.near)
+    near, steady, waves = residual_terms(order, positions, fit)
+    weights[:, fit.near] = near * _plain_rule(panels)[fit.near]
+    steady *= _plain_rule(far)
+    for lags, envelope in waves:
+        envelope *= _wave_rule(far, lags[:, None])
+        steady += envelope.real
+    weights[:, ~fit.near] = steady
+    return weights
 
 
 def node_weights(panels: Panels, windows: Sequence[Window], exposure: float, dt: float | None) -> np.ndarray:
     """The weight of each sample of the density in each window's integral, ``[window, panel, node]``."""
-    fit, count = Fit(panels.omega, panels.low, exposure, dt), panels.omega.shape[1]
-    centre, half = (panels.low + panels.high) / 2, (panels.high - panels.low) / 2
-    rules = {0.0: half[:, None] * gauss(count)[1]}
-    weights = np.zeros((len(windows), *panels.omega.shape))
+    fit, first = Fit(panels.omega, panels.low, exposure, dt), windows[0]
+    positions = [one.position for one in windows if isinstance(one, Residual) and one.integrators == first.integrators]
+    if len(positions) == len(windows):
+        return _residual_weights(panels, first.integrators - 1, np.array(positions), fit)
+    weights, rules = np.zeros((len(windows), *panels.omega.shape)), {0.0: _plain_rule(panels)}
     for total, window in zip(weights, windows, strict=True):
         for lag, envelope in window.carriers(fit):
             if lag not in rules:
-                rules[lag] = _filon(half * lag, count) * (half * np.exp(1j * centre * lag))[:, None]
+                rules[lag] = _wave_rule(panels, lag)
             total += (envelope * rules[lag]).real
     return weights
 

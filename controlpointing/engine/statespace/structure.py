@@ -101,14 +101,28 @@ def block_triangular(part: Part) -> tuple[Part, list[slice]]:
     return Part(A, part.B[order], part.C[:, order]).scaled(scale), blocks
 
 
-def schur_by_blocks(A: np.ndarray, blocks: list[slice]) -> tuple[np.ndarray, np.ndarray]:
-    """The complex Schur form T and basis Q of a block triangular matrix, mixing no two blocks."""
-    forms = [linalg.rsf2csf(*linalg.schur(A[block, block])) for block in blocks]
-    Q = linalg.block_diag(*(basis for _, basis in forms))
-    T = np.triu(Q.conj().T @ A @ Q)
-    for block, (form, _) in zip(blocks, forms, strict=True):
+def schur_by_blocks(A: np.ndarray, blocks: list[slice]) -> tuple[np.ndarray, np.ndarray, sparse.csr_array]:
+    """The complex Schur form T of a block triangular matrix, mixing no two blocks.
+
+    Its basis comes in two factors, which are cheaper to apply: a real one, then a rotation within each conjugate pair.
+    """
+    forms, bases = zip(*(linalg.schur(A[block, block]) for block in blocks), strict=True)
+    Z = linalg.block_diag(*bases)
+    T = np.triu(Z.T @ A @ Z) if len(blocks) > 1 else forms[0]
+    for block, form in zip(blocks, forms, strict=True):
         T[block, block] = form
-    return T, Q
+    turn = _pair_rotations(T)
+    return np.triu(turn.conj().T @ T @ turn), Z, turn
+
+
+def _pair_rotations(T: np.ndarray) -> sparse.csr_array:
+    """What makes a real Schur form triangular. LAPACK leaves each pair as [[a, b], [c, a]], with b c < 0."""
+    k, every = np.flatnonzero(T.diagonal(-1)), np.arange(len(T))
+    b, c = np.sqrt(abs(T[k, k + 1])), np.sqrt(abs(T[k + 1, k]))
+    cosine, sine = np.ones(len(T)), 1j * c / np.hypot(b, c)
+    cosine[k] = cosine[k + 1] = b / np.hypot(b, c)
+    entries = np.concatenate([every, k, k + 1]), np.concatenate([every, k + 1, k])
+    return sparse.csr_array((np.concatenate([cosine, sine, sine]), entries), shape=T.shape)
 
 
 def decay(poles: np.ndarray, discrete: bool) -> np.ndarray:
