@@ -41,11 +41,12 @@ def relative_error(error: np.ndarray, covariance: np.ndarray) -> np.ndarray:
     The rows and columns of unbounded variances do not count; any other entry that is not a number counts as inf.
     """
     sigma = np.sqrt(abs(variances(covariance)))
+    scale = sigma[..., :, None] * sigma[..., None, :]
+    if scale.min(initial=1) > 1e-150 and (scale + error).max(initial=0) < 1e150:
+        return (error / scale).max((-2, -1))
     with np.errstate(all="ignore"):
-        ratio = np.where(error == 0, 0, error / (sigma[..., :, None] * sigma[..., None, :]))
-    if not np.isfinite(ratio).all():
-        unbounded = np.isinf(sigma)
-        ratio = np.where(unbounded[..., :, None] | unbounded[..., None, :], 0, np.where(np.isnan(ratio), np.inf, ratio))
+        ratio, unbounded = np.where(error == 0, 0, error / scale), np.isinf(sigma)
+    ratio = np.where(unbounded[..., :, None] | unbounded[..., None, :], 0, np.where(np.isnan(ratio), np.inf, ratio))
     return ratio.max((-2, -1))
 
 
@@ -55,13 +56,17 @@ def mark_unbounded(covariance: np.ndarray, unbounded: np.ndarray) -> np.ndarray:
     return np.where(touched, np.where(np.eye(covariance.shape[-1], dtype=bool), np.inf, np.nan), covariance)
 
 
+def _is_definite(covariance: np.ndarray) -> bool:
+    try:
+        return bool(np.isfinite(np.linalg.cholesky(covariance)).all())
+    except np.linalg.LinAlgError:
+        return False
+
+
 def semidefinite(covariance: np.ndarray) -> np.ndarray:
     """Remove the negative eigenvalues that rounding leaves, without changing any positive variance."""
-    try:
-        if np.isfinite(np.linalg.cholesky(covariance)).all():
-            return covariance
-    except np.linalg.LinAlgError:
-        pass
+    if _is_definite(covariance):
+        return covariance
     sigma = np.sqrt(np.maximum(variances(covariance), 0))
     live = np.isfinite(sigma) & (sigma > 0)
     scale = np.where(live, sigma, 0)[..., :, None] * np.where(live, sigma, 0)[..., None, :]

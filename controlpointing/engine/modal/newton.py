@@ -14,7 +14,7 @@ from .eigen import Eigensystem, inverse
 from .modes import Modes
 
 #: The columns of E that a large part holds at a time. Whole tables would be fetched from the system at every call.
-_COLUMNS = 40
+_COLUMNS = 56
 
 
 def _images(product: ShiftedProduct, V: np.ndarray, poles: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
@@ -48,11 +48,10 @@ def _rounding_error(b_rounding: np.ndarray, order: int) -> np.ndarray:
 
 def _reach(A: np.ndarray, V: np.ndarray, W: np.ndarray, poles: np.ndarray, discrete: bool) -> np.ndarray:
     """How far rounding the entries of A could move each pole, given the sizes of its eigenvectors."""
-    size = magnitude(A, discrete)
     # The eigenvectors have unit length, which gives a bound. It will do if every pole is far clear of it.
-    reach = np.vecdot(W, np.linalg.norm(size, axis=-1)[..., None, :])
+    reach = np.vecdot(W, np.sqrt(np.vecdot(A, A))[..., None, :] + discrete)
     if not (decay(poles, discrete) > 1e-12 * reach).all():
-        reach = np.vecdot(W, (size @ abs(V)).mT)
+        reach = np.vecdot(W, (magnitude(A, discrete) @ abs(V)).mT)
     return EPS / 2 * reach
 
 
@@ -104,7 +103,7 @@ class _PairedBasis:
         self.W, self.product = inverse(real_V), ShiftedProduct(np.concatenate([part.A, part.C]))
         b = self.W @ part.B
         self.b, self.b_rounding = self._in_modes(b), self._in_modes(self.W @ (part.B - real_V @ b))
-        self.c = self._every(real_times_complex(part.C, V.take(self.upper, 1)).T).T
+        self.c = real_times_complex(part.C, V)
 
     def _in_modes(self, coordinates: np.ndarray) -> np.ndarray:
         """From coordinates in the real basis."""
@@ -142,18 +141,14 @@ class _PairedBasis:
         steps = np.where(self.side == 0, steps[:, 0].real, steps[:, 0])
         moved = _moved(self.poles, steps, discrete)
         modes = Modes(moved, self.b + b_step, c + c_step, moved - self.poles, b_step, c_step, b_error, c_error)
-        return modes, abs(steps) + self._pole_reach(discrete)
-
-    def _pole_reach(self, discrete: bool) -> np.ndarray:
-        upper, paired = self.upper, self.side[self.upper, None]
-        W = np.sqrt(self.W[upper] ** 2 + self.W[self.partner[upper]] ** 2 * paired) / (1 + paired)
-        reach = _reach(self.part.A, self.V.take(upper, 1), W, self.poles[upper], discrete)
-        return self._every(reach[:, None])[:, 0]
+        # A pair's left eigenvector is no larger than the mean size of its two real rows.
+        reach = _reach(self.part.A, self.V, abs(self.W), self.poles, discrete)
+        return modes, abs(steps) + (reach + reach[self.partner]) / 2
 
 
 def corrected_modes(eigen: Eigensystem, discrete: bool) -> tuple[Modes, np.ndarray]:
     """One mode for each state of each part in a stack, and the error of each pole."""
-    stack, poles, V = eigen.stack, eigen.poles, np.ascontiguousarray(eigen.V, complex)
+    stack, poles, V = eigen
     if len(poles) == 1:
         modes, errors = _PairedBasis(stack.pick(0), V[0], poles[0]).corrected(discrete)
         return modes.pick(None), errors[None]

@@ -1,7 +1,8 @@
 """A linear system under white noise: the quickest route whose error estimate is good enough."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from functools import partial
+from typing import Any
 
 import numpy as np
 
@@ -9,8 +10,8 @@ from ...windows import Residual, Share, Window
 from ..estimate import Estimate, outer, relative_error
 from ..spectral import REACH, Density, Panels, Span, octaves, resolve
 from .residuals import residual_sums
-from .sums import modal_sums
-from .system import Compute, LinearSystem
+from .sums import modal_sums, sum_terms
+from .system import LinearSystem
 
 #: The windows' values at some exposures.
 Route = Callable[[np.ndarray], Estimate]
@@ -28,13 +29,11 @@ class DrivenSystem(Density):
 
     def weigh(self, windows: Sequence[Window], exposure: np.ndarray) -> Estimate:
         """Each route takes the exposures that the quicker ones left poor."""
-        first, *others = self._routes(windows)
         with np.errstate(all="ignore"):
-            best = first(exposure)
-            for route in others:
-                if not len(poor := np.flatnonzero(self._shortfall(best) > self.system.tolerance)):
-                    break
-                self._keep_better(best, poor, route(exposure[poor]))
+            routes = self._routes(windows)
+            best = next(routes)(exposure)
+            while (poor := self._shortfall(best) > self.system.tolerance).any() and (route := next(routes, None)):
+                self._keep_better(best, np.flatnonzero(poor), route(exposure[poor]))
         return best
 
     def _closed_form(self, windows: Sequence[Window]) -> Callable[..., Estimate] | None:
@@ -46,15 +45,16 @@ class DrivenSystem(Density):
         bounded = not (self.drifts.any() or self.white.any())
         return residual_sums if bounded and all(isinstance(window, Residual) for window in windows) else None
 
-    def _routes(self, windows: Sequence[Window]) -> list[Route]:
-        by_quadrature = partial(super().weigh, windows)
-        if (sums := self._closed_form(windows)) is None:
-            return [by_quadrature]
+    def _routes(self, windows: Sequence[Any]) -> Iterator[Route]:
+        if sums := self._closed_form(windows):
+            if sums is modal_sums and not self.by_input and (terms := self.system.quick_terms()):
+                yield partial(sum_terms, terms, windows)
+            for route in self.system.modal_routes():
+                yield partial(self._by_modes, route, sums, windows)
+        yield partial(super().weigh, windows)
 
-        def by_modes(route: Callable[[Compute], Estimate], exposure: np.ndarray) -> Estimate:
-            return self.marked(route(lambda system: sums(system, windows, exposure, self.by_input)), windows)
-
-        return [*(partial(by_modes, route) for route in self.system.modal_routes()), by_quadrature]
+    def _by_modes(self, route: Callable, sums: Callable, windows: Sequence[Window], exposure: np.ndarray) -> Estimate:
+        return self.marked(route(lambda system: sums(system, windows, exposure, self.by_input)), windows)
 
     def _keep_better(self, best: Estimate, exposures: np.ndarray, found: Estimate) -> None:
         """Write `found` over some exposures of `best`, wherever its error is no larger."""

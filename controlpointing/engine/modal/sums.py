@@ -7,61 +7,97 @@ frequency. Each entry is taken from whichever of the three forms (plain, short, 
 
 from collections.abc import Sequence
 from functools import cache
+from math import sqrt
 from typing import NamedTuple
 
 import numpy as np
 
 from ...windows import TOP_ORDER, Share
 from ..estimate import EPS, STRIP, Estimate, outer, symmetric
+from ..precise import real_times_complex
 from .fractions import PartialFractions
+
+#: An exponential is taken no smaller than that of this. Arithmetic on numbers that underflow is many times slower.
+_GONE = -200
+#: Exposures are summed together over at most this range, so that their powers stay within that of floats.
+_WIDEST = 1e10
+_RISING, _FALLING = np.arange(-1, 40), np.arange(1, -40, -1)
+
+
+class Terms(NamedTuple):
+    """The residues at some poles, and the constants of `_constants`: each a flat ``[source, output, output]``."""
+
+    poles: np.ndarray
+    residues: Estimate
+    constants: Estimate
+    outputs: int
 
 
 class _Table(NamedTuple):
-    """The lag functions of some windows in their three forms, as rows of weights on one list of basis functions."""
+    """The lag functions of some windows in their three forms, as rows of weights on powers of x."""
 
+    #: Within this size of x they come from `near`, and beyond it from `far` plus exp(x) times `fading`.
     radius: float
-    terms: int
-    depth: int
-    weights: np.ndarray
-    series: np.ndarray
-    tail: np.ndarray
+    near: np.ndarray
+    far: np.ndarray
+    fading: np.ndarray
+    #: What each form takes of each constant, and the power of the exposure that goes with it.
+    factors: np.ndarray
+    factor_powers: np.ndarray
+
+
+def _constant_factors(series: np.ndarray, tail: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    factors = np.zeros((3, len(tail), 1, 3 + TOP_ORDER))
+    factors[:2, :, 0, 0] = factors[2, :, 0, 2] = tail
+    factors[1, :, 0, 1] = series[:, 1] / 2
+    # A spectrum 1/s**(2 order) is the covariance |lag|**(2 order - 1), which picks one term of the series.
+    for order in range(1, TOP_ORDER + 1):
+        factors[:: 2 if order == 1 else 1, :, 0, 2 + order] = series[:, 2 * order - 1] / 2
+    return factors.reshape(3 * len(tail), 1, -1), np.array([-1.0, 1, -1, *range(1, 2 * TOP_ORDER, 2)])
 
 
 @cache
 def _table(windows: tuple[Share, ...]) -> _Table:
+    """`near` is on the powers from -1 upward, and `far` and `fading` are on those from 1 downward."""
     top = max(max(window.order for window in windows), 0)
     # Higher orders cancel more in their closed form, so their series has to reach further.
     (radius, terms), depth = (2.0, 22) if top < 2 else (4.0, 32), 2 * top + 3
     series, rational, exponential = map(np.array, zip(*(window.lag_function() for window in windows), strict=True))
-    plain = np.hstack([series[:, :terms], rational[:, :depth], exponential[:, :depth], np.zeros((len(windows), 2))])
-    short, long = plain.copy(), plain.copy()
-    short[:, 1], short[:, -2] = 0, -series[:, 1]
-    long[:, terms + 1], long[:, -1] = 0, -rational[:, 1]
-    return _Table(radius, terms, depth, np.vstack([plain, short, long]), series, -rational[:, 1] / 2)
+    near, far = (
+        np.tile(np.pad(rows, [(0, 0), (1, 0)]), (3, 1, 1)) for rows in (series[:, :terms], rational[:, :depth])
+    )
+    near[1, :, 2], far[1, :, 0] = 0, -series[:, 1]
+    far[2, :, 2], near[2, :, 0] = 0, -rational[:, 1]
+    rows = (
+        weights.reshape(-1, 1, weights.shape[-1])
+        for weights in (near, far, np.pad(exponential[:, :depth], [(0, 0), (1, 0)]))
+    )
+    return _Table(radius, *rows, *_constant_factors(series, -rational[:, 1] / 2))
 
 
-def _fill_powers(rows: np.ndarray) -> None:
-    """Given the zeroth and first powers in the first two rows, fill the rest by doubling."""
-    top = 1
-    while top + 1 < len(rows):
-        count = min(top, len(rows) - 1 - top)
-        np.multiply(rows[1 : count + 1], rows[top], out=rows[top + 1 : top + 1 + count])
-        top += count
+def _lag_functions(table: _Table, exposure: np.ndarray, poles: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Every form of every lag function, ``[form and window, exposure, pole]``, and the rounding of its phase.
 
+    The powers of x = pole T are those of the poles times those of the exposures, so each sum is a matrix product.
+    """
+    x, unit = exposure[:, None] * poles, sqrt(exposure[0] * exposure[-1])
+    size, scaled, T = abs(x), poles * unit, exposure[:, None] / unit
+    near, decayed = size < table.radius, np.exp(np.maximum(x, _GONE))
 
-def _lag_functions(table: _Table, x: np.ndarray) -> np.ndarray:
-    """Every form of every lag function at each x: by its series near zero, and from exp(x) beyond."""
-    near = abs(x) < table.radius
-    basis = np.empty((table.weights.shape[1], len(x)), complex)
-    powers, inverse_powers = basis[: table.terms], basis[table.terms : table.terms + table.depth]
-    powers[0], inverse_powers[0] = near, ~near
-    reciprocal = 1 / x
-    powers[1], basis[-1] = x * powers[0], reciprocal * powers[0]
-    inverse_powers[1], basis[-2] = reciprocal - basis[-1], x - powers[1]
-    _fill_powers(powers)
-    _fill_powers(inverse_powers)
-    np.multiply(inverse_powers, np.exp(x), out=basis[table.terms + table.depth : -2])
-    return (table.weights @ basis.view(float)).view(complex)
+    def powers(used: np.ndarray, exponents: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        # A pole that is never near, or never far, must not overflow the sum that is not used.
+        return T**exponents, np.where(used, scaled, 1) ** exponents[:, None]
+
+    def summed(weights: np.ndarray, of_T: np.ndarray, of_poles: np.ndarray) -> np.ndarray:
+        rows = (weights * of_T).reshape(-1, len(of_poles))
+        return real_times_complex(rows, of_poles).reshape(len(weights), *x.shape)
+
+    falling = powers(~near[-1], _FALLING[: table.far.shape[2]])
+    f = summed(table.far, *falling)
+    f.reshape(3, len(table.fading), *x.shape)[:] += summed(table.fading, *falling) * decayed
+    np.copyto(f, summed(table.near, *powers(near[0], _RISING[: table.near.shape[2]])), where=near)
+    # Rounding x turns the phase of exp(x), whose term in a lag function is under 16 exp(x) / x**2.
+    return f, (16 * EPS) * abs(decayed) / size * (size > 100)
 
 
 def _residues(system: PartialFractions, H: Estimate, by_input: bool) -> Estimate:
@@ -93,38 +129,38 @@ def _constants(system: PartialFractions, by_input: bool) -> Estimate:
     return Estimate(signs @ value.reshape(len(left), -1), abs(signs) @ error.reshape(len(left), -1))
 
 
-def _constant_factors(table: _Table, T: np.ndarray, count: int) -> np.ndarray:
-    """What each form of each window takes of each constant, ``[form and window, exposure, constant]``."""
-    factors = np.zeros((3, len(table.tail), len(T), count))
-    factors[:2, :, :, 0] = factors[2, :, :, 2] = table.tail[:, None] / T
-    factors[1, :, :, 1] = table.series[:, 1, None] / 2 * T
-    # A spectrum 1/s**(2 order) is the covariance |lag|**(2 order - 1), which picks one term of the series.
-    for order in range(1, min(count - 2, TOP_ORDER + 1)):
-        power = 2 * order - 1
-        factors[:: 2 if order == 1 else 1, :, :, 2 + order] = table.series[:, power, None] / 2 * T**power
-    return factors.reshape(-1, len(T), count)
+def _in_every_form(terms: Terms, table: _Table, exposure: np.ndarray) -> Estimate:
+    """The sums for rising exposures, ``[form and window, exposure, entry]``."""
+    poles, residues, constants, _ = terms
+    if len(exposure) > 1 and (len(exposure) * len(poles) > STRIP // 16 or exposure[-1] > _WIDEST * exposure[0]):
+        halves = (_in_every_form(terms, table, half) for half in np.array_split(exposure, 2))
+        return Estimate(*(np.concatenate(field, 1) for field in zip(*halves, strict=True)))
+    count = min(len(constants.value), len(table.factor_powers))
+    factors = (table.factors[:, :, :count] * exposure[:, None] ** table.factor_powers[:count]).reshape(-1, count)
+    f, turned = _lag_functions(table, exposure, poles)
+    shape, f = (*f.shape[:2], -1), f.reshape(len(factors), len(poles))
+    value = (f @ residues.value).real + factors @ constants.value[:count]
+    error = abs(f) @ residues.error + abs(factors) @ constants.error[:count]
+    return Estimate(value.reshape(shape), error.reshape(shape) + turned @ abs(residues.value))
 
 
-def modal_sums(system: PartialFractions, windows: Sequence[Share], exposure: np.ndarray, by_input: bool) -> Estimate:
-    """The windows' values for a continuous system, ``[window, exposure, source, output, output]``."""
-    table, poles = _table(tuple(windows)), system.modes.poles
-    residues, constants = _residues(system, system.response(-poles), by_input), _constants(system, by_input)
-    factors = _constant_factors(table, exposure, len(constants.value))
-    value, error = factors @ constants.value, abs(factors) @ constants.error
-    step = max(STRIP // 16 // max(len(poles), 1), 1)
-    for start in range(0, len(exposure) if len(poles) else 0, step):
-        strip = slice(start, start + step)
-        x = exposure[strip, None] * poles
-        f = _lag_functions(table, x.ravel()).reshape(-1, len(poles))
-        value[:, strip] += (f @ residues.value).real.reshape(len(value), -1, value.shape[2])
-        error[:, strip] += (abs(f) @ residues.error).reshape(len(value), -1, value.shape[2])
-        if (ringing := abs(x.imag) > 100).any():
-            # Rounding x turns the phase of exp(x), whose term in a lag function is under 16 exp(x) / x**2.
-            error[:, strip] += np.where(ringing, 16 * EPS * np.exp(x.real) / abs(x), 0) @ abs(residues.value)
-    shape = (3, len(windows), len(exposure), -1, len(system.D), len(system.D))
+def sum_terms(terms: Terms, windows: Sequence[Share], exposure: np.ndarray) -> Estimate:
+    """The windows' values, ``[window, exposure, source, output, output]``."""
+    if (exposure[1:] < exposure[:-1]).any():
+        order = exposure.argsort()
+        return sum_terms(terms, windows, exposure[order]).pick(np.s_[:, order.argsort()])
+    shape = (3, len(windows), len(exposure), -1, terms.outputs, terms.outputs)
+    value, error = _in_every_form(terms, _table(tuple(windows)), exposure)
     value, error = value.reshape(shape), error.reshape(shape)
     least = error.min(0)
     return Estimate(np.where(error[0] == least, value[0], np.where(error[1] == least, value[1], value[2])), least)
+
+
+def modal_sums(system: PartialFractions, windows: Sequence[Share], exposure: np.ndarray, by_input: bool) -> Estimate:
+    """The same for a continuous system in partial fractions."""
+    poles = system.modes.poles
+    residues = _residues(system, system.response(-poles), by_input)
+    return sum_terms(Terms(poles, residues, _constants(system, by_input), len(system.D)), windows, exposure)
 
 
 @cache

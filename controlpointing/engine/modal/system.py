@@ -8,10 +8,10 @@ import numpy as np
 from ..estimate import Estimate
 from ..statespace import Part, continuous_poles, transfer_variable
 from .decomposition import Decomposition, StableParts
-from .eigen import bounded_modes, diagonalise
+from .eigen import diagonalise
 from .fractions import PartialFractions
-from .modes import Modes, join
-from .stability import clearly_stable
+from .quick import clearly_stable_modes
+from .sums import Terms
 
 #: The estimated error at which a route is accepted. The estimate adds up every term's worst case, so it overstates
 #: the error of a large system most, and there the next route is also the dearest.
@@ -45,19 +45,12 @@ class LinearSystem:
         self.tolerance = _LARGE_TOLERANCE if self.large else _TOLERANCE
         with np.errstate(all="ignore"):
             self._eigen = [diagonalise(stack) for stack in stacks]
-            self._bounded = self._clearly_stable_modes() if stacks and not (self.large or dt) else None
+            self._bounded = clearly_stable_modes(self._eigen) if stacks and not (self.large or dt) else None
         # Otherwise the poles need a closer look, which may refuse the system.
         self.doubts = [] if self._bounded else self.parts.doubts
         self.drift = Estimate(*np.zeros((2, 0, *D.shape))) if self._bounded else self.parts.stable.drift
         powers = np.arange(1, len(self.drift.value) + 1)[:, None, None]
         self.integrators = ((self.drift.value != 0) * powers).max(0, initial=0)
-
-    def _clearly_stable_modes(self) -> Modes | None:
-        found = [bounded_modes(one) for one in self._eigen]
-        fastest = max(float(abs(one.poles).max()) for one in self._eigen)
-        if all(clearly_stable(modes.poles, errors, fastest, False).all() for modes, errors in found):
-            return join([modes.halved() for modes, _ in found], *self.D.shape)
-        return None
 
     @cached_property
     def parts(self) -> Decomposition:
@@ -67,12 +60,18 @@ class LinearSystem:
     @cached_property
     def poles(self) -> np.ndarray:
         """The stable poles in rad/s, one for each conjugate pair."""
-        return continuous_poles((self._bounded or self.parts.stable.plain.uncorrected()).poles, self.dt)
+        return continuous_poles(
+            (self._bounded.halved() if self._bounded else self.parts.stable.plain.uncorrected()).poles, self.dt
+        )
 
     @property
     def stable_stacks(self) -> list[Part]:
         """The system without its integrators. A discrete one's A is held as A - I."""
         return [stack for stack, _ in self.parts.stable.stacks]
+
+    def quick_terms(self) -> Terms | None:
+        """What the sums need for all inputs together, if the system is small, clearly stable and strictly proper."""
+        return self._bounded.terms() if self._bounded and not self.white.any() else None
 
     def modal_routes(self) -> list[Callable[[Compute], Estimate]]:
         """The ways to compute something from the modes, quickest first."""
@@ -86,7 +85,7 @@ class LinearSystem:
     def _from_quick_modes(self, compute: Compute) -> Estimate:
         """A result in error by all that the modes' own errors could add up to."""
         if self._bounded:
-            return compute(PartialFractions(self._bounded, self.D, self.drift))
+            return compute(PartialFractions(self._bounded.halved(), self.D, self.drift))
         left = _LEFT_OVER if self.large else 1
         return self._with_twin(lambda parts: compute(parts.fractions(parts.plain.worst_case(left))))
 

@@ -9,7 +9,6 @@ from .stepping import draw, repeat_step
 from .structure import (
     MOST_COUPLED,
     Part,
-    balanced,
     balancing_scale,
     block_triangular,
     continuous_poles,
@@ -24,7 +23,6 @@ from .structure import (
 __all__ = [
     "MOST_COUPLED",
     "Part",
-    "balanced",
     "balancing_scale",
     "block_triangular",
     "continuous_poles",

@@ -54,6 +54,13 @@ def joined(stacks: list[Part], outputs: int, inputs: int) -> Part:
     return Part(linalg.block_diag(*A), np.vstack(B), np.hstack(C))
 
 
+def _plainly_coupled(A: np.ndarray) -> bool:
+    """Whether every state touches one that the fullest row touches, which spares a dense matrix the search."""
+    touches = A != 0
+    near = touches[touches.sum(1).argmax()]
+    return bool((near | touches[near].any(0) | (touches & near).any(1)).all())
+
+
 def uncoupled_parts(A: np.ndarray, B: np.ndarray, C: np.ndarray) -> list[Part]:
     """Split a system into stacks of equally large uncoupled parts."""
     if len(A) <= _SMALL:
@@ -61,6 +68,9 @@ def uncoupled_parts(A: np.ndarray, B: np.ndarray, C: np.ndarray) -> list[Part]:
     if len(A) > MOST_COUPLED:
         # One full row settles it, before the search takes memory for every entry.
         _check_coupled(int(max(map(np.count_nonzero, A))))
+    if _plainly_coupled(A):
+        _check_coupled(len(A))
+        return [Part(A, B, C).pick(None)]
     label = _components(A, "weak")
     size = np.bincount(label)[label]
     _check_coupled(size.max())
@@ -75,11 +85,6 @@ def uncoupled_parts(A: np.ndarray, B: np.ndarray, C: np.ndarray) -> list[Part]:
 def balancing_scale(A: np.ndarray) -> np.ndarray:
     """Powers of two that even out the rows and columns of A."""
     return dgebal(A, scale=1, permute=0)[3]
-
-
-def balanced(stack: Part) -> Part:
-    """A stack of one, balanced. A longer one is left to the balancing inside the eigensolver."""
-    return stack.scaled(balancing_scale(stack.A[0])) if len(stack.A) == 1 else stack
 
 
 def block_triangular(part: Part) -> tuple[Part, list[slice]]:
