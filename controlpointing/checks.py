@@ -1,7 +1,9 @@
 """Checks on what users pass in. Each returns a value of its own, so the caller's objects stay as they are."""
 
-from collections import Counter
+from collections import Counter, deque
 from collections.abc import Iterable
+from datetime import timedelta
+from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -13,9 +15,44 @@ from .errors import PointingError, listed
 #: Entries in one metric of one result: exposures x sources x outputs**2.
 MOST_ENTRIES = 25_000_000
 
+_UNIT_LIBRARIES = ("astropy", "pint", "unyt", "quantities")
+_PLAIN = {float, int, complex, bool, np.float64, np.int64, np.complex128, str, type(None)}
+
+
+def carried_unit(value: object) -> Any:
+    """The unit object of a quantity or of a table's column, or None."""
+    for unit in (getattr(value, "unit", None), getattr(value, "units", None)):
+        if type(unit).__module__.partition(".")[0] in _UNIT_LIBRARIES:
+            return unit
+    return None
+
+
+def is_duration(value: object) -> bool:
+    """Whether it is one of Python's, NumPy's or pandas' durations, or one of astropy's times."""
+    kind = getattr(getattr(value, "dtype", None), "kind", None)
+    return isinstance(value, timedelta) or kind == "m" or hasattr(type(value), "jd1")
+
+
+def holds_quantity(value: Any) -> bool:
+    """Whether `numpy.asarray` would drop a unit from it, at any depth."""
+    if type(value) in _PLAIN or (type(value) is np.ndarray and value.dtype.kind not in "Om"):
+        return False
+    if isinstance(value, list | tuple | deque):
+        kinds = set(map(type, value)) - _PLAIN
+        if kinds and kinds <= {list, tuple}:
+            return holds_quantity(list(chain.from_iterable(row for row in value if type(row) in kinds)))
+        return bool(kinds) and any(map(holds_quantity, value))
+    if carried_unit(value) is not None or is_duration(value) or hasattr(value, "colnames"):
+        return True
+    if hasattr(value, "to_numpy") and hasattr(value, "values"):
+        return carried_unit(values := value.values) is not None or holds_quantity(np.asarray(values))
+    return isinstance(value, np.ndarray) and value.dtype == object and holds_quantity(value.ravel().tolist())
+
 
 def numbers(value: Any, name: str, *, kind: type = float, finite: bool = True, copy: bool = True) -> np.ndarray:
     """An array of finite numbers, real unless `kind` is complex. Masked entries and pandas' NA count as NaN."""
+    if holds_quantity(value):
+        raise PointingError(f"{name} has a unit, which cannot be converted here. Give it as plain numbers.")
     try:
         if isinstance(value, np.ma.MaskedArray):
             value = np.ma.filled(value.astype(np.result_type(value, float)), np.nan)

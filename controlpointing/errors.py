@@ -43,6 +43,15 @@ def gathered_cautions() -> Iterator[list[str]]:
         _gathering.reset(token)
 
 
+@contextmanager
+def naming(subject: str) -> Iterator[None]:
+    """Begin any refusal with the source or the design that it concerns."""
+    try:
+        yield
+    except PointingError as fault:
+        raise type(fault)(f"{subject}: {fault}") from None
+
+
 def printable(text: str) -> str:
     """Text on one line. Names and messages can quote a file, whose control characters must not reach a terminal."""
     return "".join(letter if letter.isprintable() else " " for letter in text)

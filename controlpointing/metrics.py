@@ -1,17 +1,18 @@
 """`pointing_metrics` and its result."""
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, NoReturn
+from typing import TYPE_CHECKING, Any, NoReturn
 
 import control as ct
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .checks import choice, fraction, positions, positives
+from .checks import choice, fraction, positions
 from .engine import variances
-from .motions import ERROR_LIMIT, Measurement, Motion, PublishedMotion, as_motion, as_system
+from .motions import ERROR_LIMIT, Measurement, Motion, PublishedMotion, as_motion, as_system, in_unit, motion_in
 from .plots import METRIC_STYLES, AxesLike, plot_bars, plot_curves, plot_ellipses
-from .tables import Table, Tabular
+from .tables import Table, Tabular, squared_note
+from .units import exposures, ratio, require_unit
 from .windows import BASIC, metric_named
 
 if TYPE_CHECKING:
@@ -64,6 +65,16 @@ class PointingMetrics(Tabular):
     def output_labels(self) -> list[str]:
         """The names of the outputs."""
         return list(self._measured.motion.output_labels)
+
+    @property
+    def unit(self) -> Any:
+        """The motion's unit as a string, a list of them if the outputs' differ, or None if it has none."""
+        return self._measured.unit
+
+    def to(self, unit: Any) -> "PointingMetrics":
+        """The same result in another unit, or with a list of them, one for each output."""
+        require_unit(self.unit, unit)
+        return PointingMetrics(self._measured.in_unit(unit))
 
     @property
     def mean_displacement(self) -> np.ndarray:
@@ -136,7 +147,7 @@ class PointingMetrics(Tabular):
         separation : float, optional
             For stability, in seconds.
         outputs : sequence of str or int, optional
-            One to three outputs; by default all.
+            One to three outputs in one unit; by default all.
 
         Returns
         -------
@@ -144,11 +155,12 @@ class PointingMetrics(Tabular):
             One radius for each exposure.
         """
         axes = positions(self.output_labels if outputs is None else outputs, self.output_labels, "output")
-        chosen, probability = metric_named(metric, separation), fraction(probability, "The probability")
+        chosen = metric_named(metric, separation)
+        probability = fraction(ratio(probability, "The probability"), "The probability")
         return self._measured.shaped(self._measured.bounds(chosen, axes, probability, centred=True))
 
     def to_pandas(self) -> "pd.DataFrame":
-        """A row for each exposure and output: `exposure`, `output`, and the variances by metric name."""
+        """A row for each exposure and output: `exposure`, `output`, any `unit`, and the variances by metric name."""
         import pandas as pd
 
         return pd.DataFrame(self._measured.variance_columns())
@@ -171,16 +183,17 @@ class PointingMetrics(Tabular):
             for name in METRIC_STYLES
         }
         diagonals, outputs = {name: variances(share) for name, share in shares.items()}, self.output_labels
+        units = self._measured.units
         if len(self._measured.asked) > 1:
-            return plot_curves(self.exposure, diagonals, outputs, "exposure [s]", log, ax)
+            return plot_curves(self.exposure, diagonals, outputs, units, "exposure [s]", log, ax)
         [T] = np.ravel(self.exposure)
         if len(outputs) in (2, 3):
-            return plot_ellipses({name: share[0] for name, share in shares.items()}, outputs, T, ax)
-        return plot_bars({name: values[0] for name, values in diagonals.items()}, outputs, T, log, ax)
+            return plot_ellipses({name: share[0] for name, share in shares.items()}, outputs, units, T, ax)
+        return plot_bars({name: values[0] for name, values in diagonals.items()}, outputs, units, T, log, ax)
 
     def _table(self) -> Table:
         columns = self._measured.variance_columns() | self._measured.measured_columns()
-        note = "Smear adds a twelfth of its variance to accuracy."
+        note = squared_note(columns) + "Smear adds a twelfth of its variance to accuracy."
         del columns["smear_rate"]
         if (worst := self.relative_error.max()) > ERROR_LIMIT:
             note += f" These values may be off by {worst:.0e} of their size."
@@ -188,7 +201,7 @@ class PointingMetrics(Tabular):
 
 
 def pointing_metrics(
-    motion: object, exposure: ArrayLike, *, noise: ArrayLike | None = None, method: str = "modal"
+    motion: object, exposure: ArrayLike, *, noise: ArrayLike | None = None, method: str = "modal", unit: Any = None
 ) -> PointingMetrics:
     """Compute the accuracy, displacement, smear and jitter covariances of a motion.
 
@@ -205,6 +218,9 @@ def pointing_metrics(
     method : {"modal", "expm", "lde"}
         The default decomposes the system once. The other two are the paper's block exponential and its trapezoidal
         integration, which lose the digits of jitter at short exposures; their error is measured against the default.
+    unit : str, unit or list, optional
+        The unit of the result, such as "urad", or a list with one for each output. Sources that have a unit are
+        converted to it, and the others are taken to be in it. By default, the first source's.
 
     Returns
     -------
@@ -220,7 +236,8 @@ def pointing_metrics(
     Warns
     -----
     PointingWarning
-        If a variance is unbounded, or the estimated relative error passes 1e-6.
+        If a variance is unbounded, or the estimated relative error passes 1e-6; or if, with no `unit`, some sources
+        have a unit and others have none.
 
     Examples
     --------
@@ -229,23 +246,26 @@ def pointing_metrics(
     [[ 3.245  0.403]
      [ 0.403 28.958]]
     """
-    exposure = positives(exposure, "exposure")
+    exposure = exposures(exposure)
     if choice(method, "method", ("modal", "expm", "lde")) == "modal":
-        measured = Measurement(as_motion(motion, noise), exposure)
+        moving = motion_in(motion, noise, unit)
     else:
-        measured = Measurement(PublishedMotion(as_system(motion, noise, f"method={method!r}"), method), exposure)
+        moving = in_unit(PublishedMotion(as_system(motion, noise, f"method={method!r}"), method), unit)
+    measured = Measurement(moving, exposure)
     measured.compute(BASIC)
     return PointingMetrics(measured)
 
 
-def displacement_covariance(sys: object, exposure: ArrayLike, *, noise: ArrayLike | None = None) -> np.ndarray:
+def displacement_covariance(
+    sys: object, exposure: ArrayLike, *, noise: ArrayLike | None = None, unit: Any = None
+) -> np.ndarray:
     """Compute displacement alone, by the paper's smaller exponential, of order 2p + n.
 
     Parameters
     ----------
     sys : StateSpace, TransferFunction or ModalModel
         Continuous, stable and strictly proper.
-    exposure, noise
+    exposure, noise, unit
         As for `pointing_metrics`.
 
     Returns
@@ -259,7 +279,7 @@ def displacement_covariance(sys: object, exposure: ArrayLike, *, noise: ArrayLik
     [[0.367879]]
     """
     motion = PublishedMotion(as_system(sys, noise, "displacement_covariance"), "displacement")
-    return PointingMetrics(Measurement(motion, positives(exposure, "exposure"))).displacement.copy()
+    return PointingMetrics(Measurement(in_unit(motion, unit), exposures(exposure))).displacement.copy()
 
 
 @as_motion.register

@@ -4,6 +4,8 @@ from collections.abc import Mapping, Sequence
 from html import escape
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from .errors import printable
 
 #: A longer table shows only its two ends.
@@ -12,6 +14,16 @@ _MOST_ROWS = 80
 
 def _cell(value: object) -> str:
     return printable(f"{value:.7g}" if isinstance(value, float) else str(value))
+
+
+def unit_column(units: Sequence[str | None], rows: np.ndarray | slice = slice(None)) -> dict[str, np.ndarray]:
+    """The column `unit`, for the outputs at `rows`. There is none if no output has a unit."""
+    return {"unit": np.array([str(unit or "") for unit in units], object)[rows]} if any(units) else {}
+
+
+def squared_note(columns: Mapping[str, Any]) -> str:
+    """What the column `unit` means in a table of variances."""
+    return "Variances are in the square of the unit. " * ("unit" in columns)
 
 
 class Table(NamedTuple):

@@ -13,8 +13,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .checks import positive
 from .errors import PointingError
+from .units import time_span
 
 #: Below this value of omega*T a weight comes from its series; above it, from sines and cosines.
 NEAR = 4.0
@@ -272,7 +272,7 @@ def metric_named(name: str, separation: float | None = None) -> Metric:
     if key == "stability":
         if separation is None:
             raise PointingError(f"{name} compares two exposures: pass separation=, the seconds between their centres.")
-        return Metric(key, Stability(positive(separation, "separation")))
+        return Metric(key, Stability(time_span(separation, "separation")))
     if key is None or key not in _WINDOWS:
         known = ", ".join([*_WINDOWS, "stability", *map(str.upper, ECSS)])
         raise PointingError(f"There is no metric named {name!r}. Choose from {known}.")

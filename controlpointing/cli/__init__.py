@@ -11,6 +11,7 @@ from collections.abc import Sequence
 
 from ..checks import positions
 from ..errors import PointingError, gathered_cautions, printable
+from ..files import located
 from ..loops import state_space
 from ..metrics import pointing_metrics
 from ..motions import as_model
@@ -44,7 +45,7 @@ def _run(arguments: Namespace) -> str:
     if arguments.command is None:
         return satellite_study()
     if arguments.plot:
-        check_figure_path(arguments.plot, arguments.file)
+        check_figure_path(arguments.plot, located(arguments.file))
     noise = getattr(arguments, "noise", None)
     result = pointing_metrics(
         _read(arguments), arguments.exposure, noise=noise[0] if noise and len(noise) == 1 else noise

@@ -4,11 +4,10 @@ import re
 from argparse import SUPPRESS, ArgumentParser, ArgumentTypeError, Namespace
 from collections.abc import Sequence
 from importlib.metadata import version
-from pathlib import Path
 from typing import NoReturn
 
 from ..errors import PointingError
-from ..files import TIME_UNITS, seconds_in
+from ..files import TIME_UNITS, located, seconds_in
 from .output import FORMATS
 
 
@@ -37,7 +36,7 @@ def _add_common(parser: ArgumentParser, kinds: str) -> None:
         help="in seconds, or as 1ms",
     )
     parser.add_argument("--format", choices=FORMATS, default="table", help="JSON has the whole covariances")
-    parser.add_argument("--plot", type=Path, metavar="FILE", help="save a figure, as .png, .pdf or .svg")
+    parser.add_argument("--plot", type=located, metavar="FILE", help="save a figure, as .png, .pdf or .svg")
     parser.add_argument("--log", action="store_true", help="plot the variances on a logarithmic scale")
 
 
@@ -76,7 +75,7 @@ _SPECTRUM: dict[str, dict] = {
     "per": {"metavar": "UNIT", "help": "what the density is per: Hz or rad/s"},
     "sided": {"choices": ["one", "two"], "help": "one by default"},
     "amplitude": {"action": "store_true", "default": None, "help": "the columns are amplitude densities"},
-    "interpolation": {"choices": ["linear", "loglog"], "help": "loglog suits a specification's few points"},
+    "interpolation": {"choices": ["linear", "loglog", "bins"], "help": "loglog suits a specification, and bins an FFT"},
 }
 
 

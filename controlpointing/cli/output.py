@@ -3,7 +3,6 @@
 import csv
 import io
 import json
-import os
 from pathlib import Path
 
 import matplotlib.pyplot as plt
@@ -51,13 +50,13 @@ def _json(result: PointingMetrics) -> str:
 FORMATS = {"table": lambda result: result.as_table().text(whole=True), "csv": _csv, "json": _json}
 
 
-def check_figure_path(path: Path, source: str) -> None:
+def check_figure_path(path: Path, source: Path) -> None:
     """Refuse a bad name before the work is done, and before it could overwrite the user's data."""
     if path.suffix[1:].lower() not in FigureCanvasBase.get_supported_filetypes().keys() - {"pgf"}:
         raise PointingError(f"No figure can be saved as {path}. End the name in .png, .pdf or .svg.")
     if not path.parent.is_dir() or path.is_dir():
         raise PointingError(f"No figure can be saved as {path}. Give the name of a file in a folder that exists.")
-    if path.exists() and os.path.exists(source) and path.samefile(source):
+    if path.exists() and source.exists() and path.samefile(source):
         raise PointingError(f"The figure would overwrite the input, {path}. Give it another name.")
 
 

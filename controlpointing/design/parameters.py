@@ -5,8 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from ..checks import numbers
+from ..checks import holds_quantity, numbers
 from ..errors import PointingError, listed
+from ..units import first_unit, in_given_unit, quantity_like
 
 #: With no bound, a parameter stays within this factor of its start.
 _WIDEST = 1e9
@@ -26,8 +27,11 @@ class Parameters:
             raise PointingError("start must be a dict from the names of build's parameters to their first values.")
         if bounds is not None and (not isinstance(bounds, Mapping) or set(bounds) - set(start)):
             raise PointingError(f"bounds must be a dict of (low, high) pairs, with keys from {listed(start)}.")
-        self.start = {name: numbers(value, f"start[{name!r}]") for name, value in start.items()}
-        ranges = [_range(name, value, (bounds or {}).get(name, (None, None))) for name, value in self.start.items()]
+        self.given = dict(start)
+        self.start = {
+            name: numbers(self._plain(name, value, "start"), f"start[{name!r}]") for name, value in start.items()
+        }
+        ranges = [self._range(name, (bounds or {}).get(name, (None, None))) for name in start]
         self.first, self.low, self.high = first, low, high = np.hstack(ranges)
         self.names = [name for name, value in self.start.items() for _ in range(value.size)]
         self.signed = (
@@ -41,12 +45,48 @@ class Parameters:
             ends = np.where(self.signed, np.arcsinh(ends) - self.shift, np.log(np.maximum(ends, 0)))
         self.box = np.sort(np.clip(ends, -np.log(_WIDEST), np.log(_WIDEST)), 0).T
 
+    def _plain(self, name: str, value: Any, argument: str) -> Any:
+        """A value of a parameter in the unit of its start. Zero and infinity need no unit."""
+        unit, label = first_unit(self.given[name], f"start[{name!r}]"), f"{argument}[{name!r}]"
+        has_unit = holds_quantity(value)
+        if has_unit != bool(unit) and (
+            has_unit or np.nan_to_num(numbers(value, label, finite=False), posinf=0, neginf=0).any()
+        ):
+            raise PointingError(f"Only one of start[{name!r}] and its bound has a unit. Give both one, or neither.")
+        return in_given_unit(value, label, unit)
+
+    def _range(self, name: str, bound: Any) -> np.ndarray:
+        """The start, the lower bound and the upper bound of each entry of a parameter."""
+        start, no_pair = (
+            self.start[name],
+            PointingError(f"bounds[{name!r}] must be a pair (low, high), with None for no bound."),
+        )
+        try:
+            low, high = bound
+        except (TypeError, ValueError):
+            raise no_pair from None
+        ends = [
+            self._plain(name, end, "bounds")
+            for end in (-np.inf if low is None else low, np.inf if high is None else high)
+        ]
+        try:
+            found = np.array(
+                [np.broadcast_to(numbers(each, name, finite=False), start.shape).ravel() for each in (start, *ends)]
+            )
+        except ValueError:
+            raise no_pair from None
+        if not ((found[1] <= found[0]) & (found[0] <= found[2])).all():
+            raise PointingError(
+                f"start[{name!r}] lies outside its bounds {bound}. Start between the low and the high one."
+            )
+        return found
+
     def named(self, x: np.ndarray) -> dict[str, Any]:
-        """The parameters at a point: floats, or arrays where they started as sequences."""
+        """The parameters at a point: floats, or arrays or quantities where they started as such."""
         flat = np.clip(self.scale * np.where(self.signed, np.sinh(x + self.shift), np.exp(x)), self.low, self.high)
         pieces = np.split(np.where(x == 0, self.first, flat), np.cumsum([one.size for one in self.start.values()])[:-1])
         return {
-            name: piece.reshape(one.shape) if one.ndim else piece.item()
+            name: quantity_like(self.given[name], piece.reshape(one.shape) if one.ndim else piece.item())
             for (name, one), piece in zip(self.start.items(), pieces, strict=True)
         }
 
@@ -55,19 +95,3 @@ class Parameters:
         edge, steps = np.log(_WIDEST), np.diag(np.sign(x))
         far = (abs(x) > edge * 2 / 3) & (abs(np.where(x < 0, *self.box.T)) >= edge)
         return list(dict.fromkeys(self.names[i] for i in np.flatnonzero(far) if still_falling(x, steps[i])))
-
-
-def _range(name: str, start: np.ndarray, bound: Any) -> np.ndarray:
-    """The start, the lower bound and the upper bound of each entry of a parameter."""
-    try:
-        low, high = bound
-        ends = [
-            numbers(end, name, finite=False)
-            for end in (-np.inf if low is None else low, np.inf if high is None else high)
-        ]
-        found = np.array([np.broadcast_to(each, start.shape).ravel() for each in (start, *ends)])
-    except (TypeError, ValueError):
-        raise PointingError(f"bounds[{name!r}] must be a pair (low, high), with None for no bound.") from None
-    if not ((found[1] <= found[0]) & (found[0] <= found[2])).all():
-        raise PointingError(f"start[{name!r}] lies outside its bounds {bound}. Start between the low and the high one.")
-    return found

@@ -5,14 +5,14 @@ an `Estimate`: values with their errors. `probability` turns covariances into qu
 `paper` holds the published algorithms, and `statespace` and `precise` hold the linear algebra that the others share.
 """
 
-from .estimate import EPS, Estimate, add_up, relative_error, semidefinite, variances
+from .estimate import EPS, STRIP, Estimate, add_up, relative_error, semidefinite, variances
 from .feedback import frequency_grid, loop_margins
 from .modal import DrivenSystem, LinearSystem, ModeShares, OneInput, Resolvent
 from .paper import by_exponential, by_trapezoids, displacement_alone
 from .probability import Profile, add_profiles, length_quantile, trace_profile
 from .samples import FEW_WINDOWS, MOST_RESIDUALS, Timeline, Windowed
 from .search import Search, Trial
-from .spectral import NODES, Density, Lines, MeasuredResponse, Span, TabulatedDensity, Transfer, interpolate
+from .spectral import Density, Lines, MeasuredResponse, Span, TabulatedDensity, Transfer, interpolate, model_series
 from .statespace import MOST_COUPLED, Part, draw, joined, realise, transfer_variable, uncoupled_parts
 
 __all__ = [
@@ -27,11 +27,11 @@ __all__ = [
     "MOST_RESIDUALS",
     "MeasuredResponse",
     "ModeShares",
-    "NODES",
     "OneInput",
     "Part",
     "Profile",
     "Resolvent",
+    "STRIP",
     "Search",
     "Span",
     "TabulatedDensity",
@@ -50,6 +50,7 @@ __all__ = [
     "joined",
     "length_quantile",
     "loop_margins",
+    "model_series",
     "realise",
     "relative_error",
     "semidefinite",

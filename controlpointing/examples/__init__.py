@@ -12,13 +12,14 @@ import numpy as np
 
 from ..checks import numbers, positive
 from ..loops import PointingLoop, lowpass_filter, pd_controller, peak_filter, reaction_wheels, star_tracker, state_space
+from ..units import RAD_PER_SECOND, rate, ratio, unitless
 
 __all__ = ["broadband_disturbance", "first_order", "mimo", "peaked_disturbance", "satellite_loop", "satellite_plant"]
 
 
 def first_order(a: float = -1, b: float = 1) -> ct.StateSpace:
     """The first example, dx/dt = a x + b u, whose variance is -b**2 / 2a."""
-    return state_space(numbers(a, "a"), numbers(b, "b"), 1, 0)
+    return state_space(numbers(rate(a, "a", RAD_PER_SECOND), "a"), numbers(unitless(b, "b"), "b"), 1, 0)
 
 
 def mimo() -> ct.TransferFunction:
@@ -52,7 +53,7 @@ def satellite_loop(bandwidth_scale: float = 1) -> PointingLoop:
         Scales the controller in time: kp s**2, kd s and tk / s. The value 0.25 is our reconstruction of the paper's
         slow controller, whose gains it does not give.
     """
-    s = positive(bandwidth_scale, "bandwidth_scale")
+    s = positive(ratio(bandwidth_scale, "bandwidth_scale"), "bandwidth_scale")
     kp, kd, tk = np.array([[4.9, 1.24, 0.576], [741, 329, 92.34], [1.07, 0.02, 0.76]])
     return PointingLoop(
         satellite_plant(),

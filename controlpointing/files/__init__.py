@@ -4,9 +4,10 @@
 `model` give them meaning, with the help of `headers`, `units` and `names`.
 """
 
+from .guard import located
 from .model import read_model
 from .record import read_record
 from .spectrum import read_spectrum
 from .units import TIME_UNITS, seconds_in
 
-__all__ = ["TIME_UNITS", "read_model", "read_record", "read_spectrum", "seconds_in"]
+__all__ = ["TIME_UNITS", "located", "read_model", "read_record", "read_spectrum", "seconds_in"]

@@ -14,13 +14,18 @@ MOST_COMPRESSION = 100
 FREELY_COMPRESSED_BYTES = 2**29  # Small sparse matrices, stored dense, honestly shrink a thousandfold.
 
 
+def located(path: FilePath) -> Path:
+    """The file that a reader opens for `path`."""
+    return Path(os.path.expanduser(Path(path)))
+
+
 @contextmanager
 def opened(path: FilePath) -> Iterator[Path]:
     """Check that `path` is a file worth reading, and name it in whatever goes wrong while it is read."""
     if not isinstance(path, str | os.PathLike):
         raise PointingError(f"path must be the name of a file, not a {type(path).__name__}.")
     try:
-        file = Path(path).expanduser()
+        file = located(path)
         _check_is_file(file)
         yield file
     except PointingError as error:

@@ -3,6 +3,7 @@
 import math
 
 from ..errors import PointingError
+from ..units import HERTZ, SECOND, Unit, as_unit
 
 _TIME_SPELLINGS = {
     1e-9: "ns nsec nanosec nanosecond",
@@ -40,7 +41,21 @@ def hertz_in(unit: str) -> float | None:
     return _HERTZ_BY_CASE.get(word) or _HERTZ.get(word.lower())
 
 
-def required_seconds_in(unit: str) -> float:
-    if seconds := seconds_in(str(unit)):
+def _size_in(unit: object, option: str, target: Unit) -> float | None:
+    """The size, in seconds or in Hz, of an option's unit: a string as files spell it, or an object of a library."""
+    if isinstance(unit, str):
+        return seconds_in(unit) if target == SECOND else hertz_in(unit)
+    return as_unit(unit, option).factor_to(target)
+
+
+def required_seconds_in(unit: object) -> float:
+    if seconds := _size_in(unit, "time_unit", SECOND):
         return seconds
     raise PointingError(f"the time unit {unit!r} is unknown. Use {TIME_UNITS}.")
+
+
+def required_hertz_in(unit: object, option: str) -> float:
+    if hertz := _size_in(unit, option, HERTZ):
+        # The header's rules know rad/s and rpm by these very numbers.
+        return next((known for known in _HERTZ.values() if math.isclose(known, hertz)), hertz)
+    raise PointingError(f"{option} is {unit!r}, which is unknown. Use {FREQUENCY_UNITS}.")

@@ -5,7 +5,7 @@ transfer function to `otf` and its light to `psf`, by the closed forms in `formu
 """
 
 from .otf import motion_otf
-from .parts import PARTS, blurs_of
+from .parts import PARTS, blurs_of, image_unit
 from .psf import motion_psf
 
-__all__ = ["PARTS", "blurs_of", "motion_otf", "motion_psf"]
+__all__ = ["PARTS", "blurs_of", "image_unit", "motion_otf", "motion_psf"]

@@ -1,13 +1,15 @@
 """What one exposure of a motion does to an image, in the frequency domain and on a grid of pixels."""
 
 from collections.abc import Sequence
+from functools import partial
 
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy import optimize
 
-from ..engine import MOST_RESIDUALS, Profile, Windowed
+from ..engine import MOST_RESIDUALS, Profile, Windowed, add_profiles
 from ..errors import PointingError
+from ..motions import line_and_spread
 from .formulas import add_gaussian, smear_transfer
 
 _STRIP, _MOST_PANELS = 1 << 13, 100_000
@@ -58,11 +60,11 @@ class Blur:
 class Mixture(Blur):
     """At the instant u of the exposure, from its centre, the motion is Gaussian about u times the mean smear."""
 
-    def __init__(self, profile: Profile, mean: np.ndarray, smitter: np.ndarray) -> None:
-        self.profile, self.mean, self.extent = profile, mean, np.sqrt(np.trace(smitter) + mean @ mean / 12)
+    def __init__(self, profiles: list[Profile], mean: np.ndarray, smitter: np.ndarray) -> None:
+        self.profiles, self.mean, self.extent = profiles, mean, np.sqrt(np.trace(smitter) + mean @ mean / 12)
 
     def _instants(self, breaks: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-        u, weights, covariances = self.profile.rule(breaks)
+        u, weights, covariances = add_profiles(self.profiles).rule(breaks)
         return u, weights, planar(covariances, 2)
 
     def otf(self, fx: np.ndarray, fy: np.ndarray) -> np.ndarray:
@@ -91,8 +93,8 @@ class Product(Mixture):
     """A Gaussian blur and an independent random smear, whose transfer functions multiply."""
 
     def __init__(self, steady: np.ndarray, smear: np.ndarray, mean: np.ndarray) -> None:
-        profile = Profile(lambda u: steady + u[:, None, None] ** 2 * smear, np.linspace(0, 0.5, 5), None)
-        super().__init__(profile, mean, steady + smear / 12)
+        profile = Profile(partial(line_and_spread, smear, steady), np.linspace(0, 0.5, 5), None)
+        super().__init__([profile], mean, steady + smear / 12)
         self.steady, self.smear, self.smeared = steady, smear, bool(smear.any() or mean.any())
 
     def _instants(self, breaks: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:

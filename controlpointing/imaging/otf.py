@@ -1,6 +1,7 @@
 """The optical transfer function of a motion."""
 
-from typing import TYPE_CHECKING
+from copy import copy
+from typing import TYPE_CHECKING, Any
 
 import control as ct
 import numpy as np
@@ -9,8 +10,10 @@ from numpy.typing import ArrayLike
 from ..checks import MOST_ENTRIES, frozen, numbers, positive, result_size
 from ..errors import PointingError
 from ..plots import AxesLike, Cut, plot_cuts, plot_maps
+from ..tables import unit_column
+from ..units import Unit, as_unit, conversion, cycles_per, require_unit
 from .blur import Blur
-from .parts import as_measurement, blurs_of
+from .parts import as_measurement, blurs_of, image_unit
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -25,14 +28,26 @@ class MotionOTF:
         In the shape of `fx` and `fy` broadcast, with a leading axis for a sequence of exposures. It is real, except
         for the exact part of a record.
     fx, fy : ndarray
+        In cycles per `unit`.
+    unit : str or None
+        The motion's.
     exposure : float or ndarray
     part : str
     """
 
     def __init__(
-        self, blurs: list[Blur], fx: np.ndarray, fy: np.ndarray, exposure: np.ndarray, part: str, axes: int
+        self,
+        blurs: list[Blur],
+        fx: np.ndarray,
+        fy: np.ndarray,
+        exposure: np.ndarray,
+        part: str,
+        axes: int,
+        unit: Unit | None,
     ) -> None:
         self._blurs, self.fx, self.fy, self.exposure, self.part, self._axes = blurs, fx, fy, exposure, part, axes
+        # The blurs stay in their first unit, in which a frequency is `_stretch` times what it is in `unit`.
+        self.unit, self._stretch = unit, 1.0
         x, y = fx.ravel(), fy.ravel()
         if max(x.max(initial=0), -x.min(initial=0), y.max(initial=0), -y.min(initial=0)) > 1e100:
             raise PointingError("A spatial frequency is over 1e100. Give the motion in other units.")
@@ -44,20 +59,31 @@ class MotionOTF:
         """The magnitude of `otf`."""
         return abs(self.otf)
 
+    def to(self, unit: Any) -> "MotionOTF":
+        """The same result against cycles per another unit."""
+        require_unit(self.unit, unit)
+        result, target = copy(self), as_unit(unit)
+        [factor], _ = conversion((self.unit,), target, ["the image"])
+        vars(result).update(fx=self.fx / factor, fy=self.fy / factor, unit=target, _stretch=self._stretch * factor)
+        return result
+
     def __repr__(self) -> str:
         return f"<MotionOTF of the {self.part}: shape {self.otf.shape}, least MTF {self.mtf.min(initial=1):.4g}>"
 
     def to_pandas(self) -> "pd.DataFrame":
-        """A row for each exposure and frequency: `exposure`, `fx`, `fy`, `otf` and `mtf`."""
+        """A row for each exposure and frequency: `exposure`, `fx`, `fy`, any `unit` that they are per, `otf` and `mtf`."""
         import pandas as pd
 
         rows = {"exposure": np.repeat(self.exposure, self.fx.size)}
         rows |= {name: np.tile(f.ravel(), len(self._blurs)) for name, f in (("fx", self.fx), ("fy", self.fy))}
+        rows |= unit_column([self.unit], np.zeros(np.size(self.otf), int))
         return pd.DataFrame(rows | {"otf": self.otf.ravel(), "mtf": self.mtf.ravel()})
 
     def _reach(self) -> float:
         """The highest frequency asked for or, failing that, one at which the blur shows."""
-        return float(np.max([abs(self.fx), abs(self.fy)], initial=0)) or 0.5 / (self._blurs[0].extent or 1)
+        return float(np.max([abs(self.fx), abs(self.fy)], initial=0)) or 0.5 / (
+            self._stretch * self._blurs[0].extent or 1
+        )
 
     def plot(self, *, nyquist: float | None = None, ax: AxesLike = None) -> ct.ControlPlot:
         """Draw the MTF along the best and the worst direction, up to the highest frequency asked for.
@@ -69,13 +95,14 @@ class MotionOTF:
             has died away by then.
         ax : Axes, optional
         """
-        mark = None if nyquist is None else positive(nyquist, "nyquist")
+        mark = None if nyquist is None else positive(cycles_per(nyquist, "nyquist", self.unit), "nyquist")
         frequency, cuts = np.linspace(0, max(self._reach(), 1.05 * (mark or 0)), 300), []
         for T, blur in zip(np.ravel(self.exposure), self._blurs, strict=True):
-            judged = min(mark or frequency[-1], 0.25 / (blur.extent or np.inf)) or frequency[-1]
+            own = self._stretch * frequency
+            judged = min(self._stretch * (mark or frequency[-1]), 0.25 / (blur.extent or np.inf)) or own[-1]
             angles = [blur.extreme(judged, worst)[0] for worst in (True, False)] if self._axes == 2 else [0.0]
-            cuts.append(Cut(T, np.degrees(angles), [abs(blur.along(frequency, angle)) for angle in angles]))
-        return plot_cuts(frequency, cuts, f"MTF ({self.part})", mark, ax)
+            cuts.append(Cut(T, np.degrees(angles), [abs(blur.along(own, angle)) for angle in angles]))
+        return plot_cuts(frequency, cuts, f"MTF ({self.part})", self.unit, mark, ax)
 
     def plot_map(self, *, ax: AxesLike = None) -> ct.ControlPlot:
         """Draw the MTF over the plane of frequencies, in a panel for each exposure.
@@ -85,9 +112,9 @@ class MotionOTF:
         ax : Axes or sequence of Axes, optional
         """
         reach = self._reach()
-        fx, fy = np.meshgrid(*[np.linspace(-reach, reach, 129)] * 2)
+        fx, fy = np.meshgrid(*[self._stretch * np.linspace(-reach, reach, 129)] * 2)
         maps = [abs(blur.otf(fx.ravel(), fy.ravel())).reshape(fx.shape) for blur in self._blurs]
-        return plot_maps(maps, reach, np.ravel(self.exposure), f"MTF ({self.part})", ax)
+        return plot_maps(maps, reach, np.ravel(self.exposure), f"MTF ({self.part})", self.unit, ax)
 
 
 def motion_otf(
@@ -100,7 +127,7 @@ def motion_otf(
     metrics : PointingMetrics or Budget
         With one output, which moves along x, or two: x, then y.
     fx, fy : array_like
-        Spatial frequencies, in cycles per unit of motion. They broadcast.
+        Spatial frequencies, in cycles per unit of motion; or quantities, if the motion has a unit. They broadcast.
     part : {"blur", "jitter", "smear", "displacement", "exact"}
         "blur" is the usual product of smear and jitter, which takes them to be independent. "exact" does not: it is the
         true mean for Gaussian motion, and the mean over the windows for a record. Neither includes displacement.
@@ -127,7 +154,8 @@ def motion_otf(
     >>> print(cp.motion_otf(metrics, 0.4, 0).mtf.round(6), cp.motion_otf(metrics, 0.4, 0, part="exact").mtf.round(6))
     0.206788 0.190508
     """
-    result, x, y = as_measurement(metrics), numbers(fx, "fx"), numbers(fy, "fy")
+    unit = image_unit(result := as_measurement(metrics))
+    x, y = numbers(cycles_per(fx, "fx", unit), "fx"), numbers(cycles_per(fy, "fy", unit), "fy")
     try:
         x, y = np.broadcast_arrays(x, y)
     except ValueError:
@@ -136,4 +164,4 @@ def motion_otf(
         ) from None
     result_size(x.size * len(result.asked), "The frequencies and exposures", 8 * MOST_ENTRIES)
     exposure, axes = result.shaped(result.exposure), len(result.motion.output_labels)
-    return MotionOTF(blurs_of(result, part, mean_smear), x, y, exposure, part, axes)
+    return MotionOTF(blurs_of(result, part, mean_smear), x, y, exposure, part, axes, unit)

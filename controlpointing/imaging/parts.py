@@ -4,10 +4,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..checks import choice, numbers
-from ..engine import add_profiles, variances
+from ..engine import variances
 from ..errors import PointingError, caution, listed
 from ..metrics import PointingMetrics
 from ..motions import Measurement, Term, sole_record
+from ..units import Unit, in_given_unit
 from ..windows import metric_named
 from .blur import Blur, Mixture, Product, Recorded, planar
 
@@ -24,14 +25,21 @@ def as_measurement(metrics: object) -> Measurement:
     return result.measurement
 
 
-def blurs_of(result: Measurement, part: str, mean_smear: ArrayLike | None, axes: list[int] | None = None) -> list[Blur]:
-    """One part of the blur at each exposure."""
-    part, axes = choice(part, "part", PARTS), axes or list(range(len(result.motion.output_labels)))
+def image_unit(result: Measurement, axes: list[int] | None = None) -> Unit | None:
+    """The unit of the one or two outputs that move the image; by default all."""
+    axes = axes or list(range(len(result.motion.output_labels)))
     if len(axes) > 2:
         raise PointingError(
             f"An image has two axes, but the motion has {len(axes)} outputs. Map them to image motion first, with "
             "optics= in PointingLoop, or by choosing outputs as in sys[[0, 2], :]."
         )
+    return result.shared_unit(axes, "An image")
+
+
+def blurs_of(result: Measurement, part: str, mean_smear: ArrayLike | None, axes: list[int] | None = None) -> list[Blur]:
+    """One part of the blur at each exposure."""
+    part, axes = choice(part, "part", PARTS), axes or list(range(len(result.motion.output_labels)))
+    mean_smear = in_given_unit(mean_smear, "mean_smear", image_unit(result, axes))
     size = _bounded(result, PARTS[part], part, axes)
     means = _mean_smears(result, mean_smear, axes) if part in ("smear", "blur", "exact") else 0 * size[:, 0]
     if part == "exact":
@@ -89,4 +97,4 @@ def _exact(terms: list[Term], axes: list[int], mean: np.ndarray, smitter: np.nda
             f"part='exact' is defined for Gaussian motion and for a record alone, and this motion holds "
             f"{listed(others)}. Use part='blur', or a Record of the whole motion."
         )
-    return Mixture(add_profiles([term.profile(axes) for term in terms]), mean, smitter)
+    return Mixture([term.profile(axes) for term in terms], mean, smitter)

@@ -10,7 +10,8 @@ from numpy.typing import ArrayLike
 from ..checks import positive, result_size
 from ..errors import PointingError, caution
 from ..plots import AxesLike, plot_kernels
-from .parts import as_measurement, blurs_of
+from ..units import in_given_unit
+from .parts import as_measurement, blurs_of, image_unit
 
 _MOST_LOST = 1e-3
 
@@ -39,7 +40,7 @@ def motion_psf(
     metrics : PointingMetrics or Budget
         The first output runs along a row (x), and the second down a column (y).
     pixel : float
-        The pitch, in the motion's unit.
+        The pitch, in the motion's unit; or a quantity, if the motion has a unit.
     size : int
         The number of rows and of columns. The centre is at ``(size - 1) // 2``, where
         ``scipy.signal.fftconvolve(image, kernel, mode="same")`` expects it.
@@ -64,7 +65,8 @@ def motion_psf(
      [0.25 0.5  0.25]
      [0.   0.   0.  ]]
     """
-    result, pixel = as_measurement(metrics), positive(pixel, "pixel")
+    result = as_measurement(metrics)
+    pixel = positive(in_given_unit(pixel, "pixel", image_unit(result)), "pixel")
     if not isinstance(size, Integral) or isinstance(size, bool) or size < 1:
         raise PointingError(f"size cannot be {size!r}. Give a whole number of pixels, best an odd one.")
     result_size(int(size) ** 2 * len(result.asked), "The pixels and exposures")

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from ..engine import Part, Resolvent, transfer_variable
 from ..errors import PointingError
-from ..motions import ModalModel, Model, Motion, as_gain, as_model, gain_model, is_gain
+from ..motions import ANY_PERIOD, ANY_TIMEBASE, ModalModel, Model, Motion, as_gain, as_model, gain_model, is_gain
 
 
 def state_space(
@@ -36,7 +36,8 @@ def as_block(block: object, name: str, flat_is_row: bool = False) -> Model:
     _refuse_lookalikes(block, name)
     if is_gain(block):
         return as_gain(block, name, flat_is_row)
-    model = as_model(block.to_statespace() if isinstance(block, ModalModel) else block, f"the {name}")
+    sys = block.to_statespace() if isinstance(block, ModalModel) else block
+    model = as_model(sys, f"the {name}", open_timebase=True)
     return Model(model.A.copy(), model.B.copy(), model.C.copy(), model.D.copy(), *model[4:])
 
 
@@ -67,8 +68,20 @@ def check_fit(source: str, outputs: int, sink: str, inputs: int) -> None:
 
 
 def common_period(blocks: dict[str, Model]) -> float | None:
-    """The sample period that the blocks share, or None in continuous time. A plain gain goes with either."""
-    periods = {name: block.dt for name, block in blocks.items() if block.A.size or block.dt}
+    """The sample period that the blocks share, or None in continuous time.
+
+    A plain gain, or a block with dt=None, goes with either; one with dt=True goes with any period. So it is this
+    period, and not a block's own `dt`, at which that block runs.
+    """
+    periods = {name: b.dt for name, b in blocks.items() if (b.A.size or b.dt) and b.dt != ANY_TIMEBASE}
+    known = next((dt for dt in periods.values() if dt and dt != ANY_PERIOD), None)
+    for name in [name for name, dt in periods.items() if dt == ANY_PERIOD]:
+        if known is None:
+            raise PointingError(
+                f"The sample period of the {name} is unknown (dt=True), and no other block gives one. "
+                "Give it in seconds, as in control.ss(A, B, C, D, dt=0.01)."
+            )
+        periods[name] = known
     first, dt = next(iter(periods.items()), ("", None))
     for name, other in periods.items():
         if bool(dt) != bool(other):

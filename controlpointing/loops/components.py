@@ -7,6 +7,7 @@ from numpy.typing import ArrayLike
 from ..checks import covariance_root, numbers, positives
 from ..errors import PointingError
 from ..motions import damping_ratios, mode_shapes
+from ..units import as_unit, carry_units, first_unit, frequencies, in_given_unit, ratio, seconds, unitless
 from .blocks import state_space
 
 
@@ -39,11 +40,13 @@ def pd_controller(kp: ArrayLike, kd: ArrayLike, tk: ArrayLike) -> ct.StateSpace:
     Parameters
     ----------
     kp, kd : float or sequence of float
-        The gains. Numbers give a SISO block, and sequences one axis each.
+        The gains. Numbers give a SISO block, and sequences one axis each. They cannot be quantities, since the
+        plant does not say what units it works in.
     tk : float or sequence of float
         The time constant of the derivative's filter, in seconds. It must be positive: an ideal PD is improper.
     """
-    kp, kd, tk = per_axis(kp=numbers(kp, "kp"), kd=numbers(kd, "kd"), tk=numbers(tk, "tk"))
+    gains = {name: numbers(unitless(gain, name), name) for name, gain in (("kp", kp), ("kd", kd))}
+    kp, kd, tk = per_axis(**gains, tk=numbers(seconds(tk, "tk"), "tk"))
     if (tk <= 0).any():
         raise PointingError("tk must be positive, since an ideal PD is improper. Try a tenth of kd / kp, or less.")
     return state_space(np.diag(-1 / tk), np.diag(1 / tk), np.diag(-kd / tk), np.diag(kp + kd / tk))
@@ -59,7 +62,8 @@ def reaction_wheels(frequency: ArrayLike, damping: ArrayLike = 0.7) -> ct.StateS
     damping : float or sequence of float
         The damping ratio.
     """
-    A, B = resonator(*per_axis(frequency=positives(frequency, "frequency"), damping=positives(damping, "damping")))
+    damping = positives(ratio(damping, "damping"), "damping")
+    A, B = resonator(*per_axis(frequency=frequencies(frequency, "frequency"), damping=damping))
     return state_space(A, B, np.eye(*B.T.shape), 0 * B[: B.shape[1]])
 
 
@@ -71,7 +75,7 @@ def star_tracker(bandwidth: ArrayLike) -> ct.StateSpace:
     bandwidth : float or sequence of float
         In rad/s. A number gives a SISO block, and a sequence one axis each.
     """
-    return lag(positives(bandwidth, "bandwidth"))
+    return lag(frequencies(bandwidth, "bandwidth"))
 
 
 def flexible_body(
@@ -84,7 +88,7 @@ def flexible_body(
     Parameters
     ----------
     inertia : float or array_like
-        J, of the whole body: a number for one axis, a diagonal or a matrix.
+        J, of the whole body: a number for one axis, a diagonal or a matrix. A quantity makes a plant from N m to rad.
     frequency : float or array_like, shape (modes,)
         The frequencies w of the appendages with the hub held still, in rad/s.
     damping : float or array_like, shape (modes,)
@@ -98,8 +102,10 @@ def flexible_body(
     >>> body.nstates, body.ninputs, body.noutputs
     (8, 2, 2)
     """
-    omega = np.atleast_1d(positives(frequency, "frequency"))
+    omega = np.atleast_1d(frequencies(frequency, "frequency"))
     zeta = positives(damping_ratios(damping, len(omega)), "damping", zero=True)
+    in_si = first_unit(inertia, "inertia") is not None
+    inertia, participation = _in_si(inertia, participation)
     L, modes = mode_shapes(participation, len(omega), "participation"), len(omega)
     inverse, axes = np.linalg.inv(_hub_inertia(inertia, L)), L.shape[1]
     # The states are theta, its rate, w eta and the rate of eta. The appendages push on the hub with `reaction`.
@@ -108,7 +114,21 @@ def flexible_body(
     A = np.hstack([np.eye(len(B), 2 * axes, axes), B @ L.T @ reaction])
     A[2 * axes : -modes, -modes:] = np.diag(omega)
     A[-modes:, 2 * axes :] -= reaction
-    return state_space(A, B, np.eye(axes, len(A)), 0 * inverse)
+    body = state_space(A, B, np.eye(axes, len(A)), 0 * inverse)
+    return carry_units(body, "rad", "N m") if in_si else body
+
+
+def _in_si(inertia: ArrayLike, participation: ArrayLike) -> tuple[ArrayLike, ArrayLike]:
+    """Quantities in kg m**2 and its root. Where only one has a unit, that must leave no doubt of the other's."""
+    own, root = first_unit(inertia, "inertia"), first_unit(participation, "participation")
+    if own is None and root is None:
+        return inertia, participation
+    # An inertia may be written as a torque per angular acceleration.
+    si = as_unit("kg m^2/rad" if own and own.dimension.get("rad") else "kg m^2")
+    inertia = in_given_unit(inertia, "inertia", si)
+    if own is None or (root is None and not own.is_si):
+        raise PointingError("Only one of inertia and participation has a unit. Give both one, or neither.")
+    return inertia, in_given_unit(participation, "participation", as_unit("kg^0.5 m"))
 
 
 def _hub_inertia(inertia: ArrayLike, L: np.ndarray) -> np.ndarray:

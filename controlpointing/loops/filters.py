@@ -5,6 +5,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..checks import positive, positives
+from ..errors import PointingError
+from ..units import SECOND, as_unit, carry_units, first_unit, frequencies, in_given_unit, ratio, unitless
 from .blocks import state_space
 from .components import lag, per_axis, resonator
 
@@ -17,7 +19,7 @@ def lowpass_filter(bandwidth: ArrayLike) -> ct.StateSpace:
     bandwidth : float or sequence of float
         b, in rad/s; a sequence gives one axis each.
     """
-    return lag(positives(bandwidth, "bandwidth"))
+    return lag(frequencies(bandwidth, "bandwidth"))
 
 
 def peak_filter(frequency: ArrayLike, gain: ArrayLike, damping: ArrayLike) -> ct.StateSpace:
@@ -35,9 +37,9 @@ def peak_filter(frequency: ArrayLike, gain: ArrayLike, damping: ArrayLike) -> ct
         The damping ratio of the poles, which sets the width.
     """
     frequency, gain, damping = per_axis(
-        frequency=positives(frequency, "frequency"),
-        gain=positives(gain, "gain", zero=True),
-        damping=positives(damping, "damping"),
+        frequency=frequencies(frequency, "frequency"),
+        gain=positives(unitless(gain, "gain"), "gain", zero=True),
+        damping=positives(ratio(damping, "damping"), "damping"),
     )
     eye = np.eye(len(frequency))
     return state_space(*resonator(frequency, damping), np.hstack([0 * eye, 2 * (gain - 1) * damping * eye]), eye)
@@ -52,7 +54,20 @@ def gyro_drift(arw: float, rrw: float = 0) -> ct.StateSpace:
         The angle random walk, in angle per root second.
     rrw : float
         The rate random walk, in angle per second**1.5.
+
+    Notes
+    -----
+    Quantities, as in deg / h**0.5 and deg / h**1.5, give an error in rad.
     """
-    B = np.diag([positive(arw, "arw", zero=True), positive(rrw, "rrw", zero=True)])
-    order = 2 if rrw else 1
-    return state_space(np.eye(order, k=1), B[:order], np.eye(1, order), np.zeros((1, 2)), inputs=["arw", "rrw"])
+    has_unit = bool(first_unit(arw, "arw") or first_unit(rrw, "rrw"))
+    B = np.diag([_random_walk(arw, "arw", 0.5, has_unit), _random_walk(rrw, "rrw", 1.5, has_unit)])
+    order = 2 if B[1, 1] else 1
+    gyro = state_space(np.eye(order, k=1), B[:order], np.eye(1, order), np.zeros((1, 2)), inputs=["arw", "rrw"])
+    return carry_units(gyro, "rad") if has_unit else gyro
+
+
+def _random_walk(value: float, name: str, power: float, has_unit: bool) -> float:
+    size = positive(in_given_unit(value, name, as_unit("rad").times(SECOND, -power)), name, zero=True)
+    if size and has_unit and not first_unit(value, name):
+        raise PointingError(f"{name} is a plain number, but the other walk has a unit. Give both one, or neither.")
+    return size

@@ -3,23 +3,28 @@
 `as_motion` is the door: it turns what a user gave into a `Motion`, which answers the questions in `base`. Each kind
 registers the types that it takes, and hands its arrays to the engine. A `Measurement` keeps a motion's covariances at
 some exposures and warns of what is wrong with them. Means and confidence bounds come from its `distribution`.
+`conversion` puts a motion in another unit, and `ticks` reads a sampled one on both sides of a time between its ticks.
 """
 
-from .base import Diagnosis, Motion, Sources, SpectralContent, TimeScales, as_motion
+from .base import Diagnosis, Motion, Sources, SpectralContent, TimeScales, as_motion, units_of
 from .clock import in_metrics, whole_samples
+from .conversion import in_unit, motion_in
 from .distribution import Term, sole_record
 from .measurement import ERROR_LIMIT, Measurement
 from .modal import ModalModel, damping_ratios, mode_shapes
-from .models import Model, as_gain, as_model, gain_model, is_gain
+from .models import ANY_PERIOD, ANY_TIMEBASE, Model, as_gain, as_model, gain_model, is_gain
 from .published import PublishedMotion
-from .record import Record
+from .record import Record, line_and_spread
 from .simulation import simulate
 from .spectrum import LINEAR, Spectrum
 from .system import SystemMotion, as_system
+from .ticks import clocks, readings, ticks_around
 from .tones import Tones, wheel_tones
 from .total import warn_of_rounding
 
 __all__ = [
+    "ANY_PERIOD",
+    "ANY_TIMEBASE",
     "Diagnosis",
     "ERROR_LIMIT",
     "LINEAR",
@@ -40,13 +45,20 @@ __all__ = [
     "as_model",
     "as_motion",
     "as_system",
+    "clocks",
     "damping_ratios",
     "gain_model",
     "in_metrics",
+    "in_unit",
     "is_gain",
+    "line_and_spread",
     "mode_shapes",
+    "motion_in",
+    "readings",
     "simulate",
     "sole_record",
+    "ticks_around",
+    "units_of",
     "warn_of_rounding",
     "wheel_tones",
     "whole_samples",

@@ -2,13 +2,14 @@
 
 from collections.abc import Sequence
 from functools import singledispatch
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ..engine import Density, Estimate, Lines
 from ..errors import PointingError
+from ..units import Units, as_units
 from ..windows import Metric, Window
 from .clock import in_metrics
 from .distribution import Term
@@ -59,6 +60,8 @@ class Motion:
     output_labels: list[str]
     #: The sample period, or None for continuous motion.
     dt: float | None = None
+    #: The unit of the outputs, a list with one for each, or None if it is not known.
+    unit: Any = None
 
     def _weigh(self, windows: Sequence[Window], exposure: np.ndarray) -> Estimate:
         """The windows' values, ``[window, exposure, output, output]``. The exposures are whole numbers of `dt`."""
@@ -94,6 +97,11 @@ class Motion:
     def diagnosis(self) -> Diagnosis:
         """Why a result may be unbounded or inexact."""
         return Diagnosis()
+
+
+def units_of(motion: Motion) -> Units:
+    """The unit of each output."""
+    return as_units(motion.unit, len(motion.output_labels))
 
 
 @singledispatch

@@ -8,13 +8,16 @@ from ..engine import Estimate
 from ..errors import PointingError
 from ..windows import Metric, Stability, Window
 
+#: An exposure needs this many to tell smear from jitter.
+FEWEST_SAMPLES = 3
+
 
 def whole_samples(exposure: np.ndarray, dt: float | None) -> np.ndarray:
     """The exposures as they are used."""
     if not dt:
         return exposure
     samples = np.round(exposure / dt)
-    if samples.min() < 3:
+    if samples.min() < FEWEST_SAMPLES:
         raise PointingError(
             f"An exposure of {exposure.min():g} s holds fewer than 3 samples of {dt:g} s, too few to tell "
             f"smear from jitter. Use at least {3 * dt:g} s, or sample faster."

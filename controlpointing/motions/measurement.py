@@ -1,15 +1,19 @@
 """A motion weighed at some exposures, with the warnings that the values call for."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 
 from ..checks import frozen, result_size
 from ..engine import Density, Estimate, Lines, add_up, relative_error, semidefinite, variances
 from ..errors import PointingError, caution, listed
+from ..tables import unit_column
+from ..units import Unit, conversion, one_or_each, shared_unit
 from ..windows import BASIC, Metric, Window, metric_named
-from .base import Motion
+from .base import Motion, units_of
 from .clock import in_metrics, whole_samples
+from .conversion import in_unit
 from .distribution import Term, length_bound, mean_of, sole_record, steady_square
 
 #: A result is warned about when its estimated relative error passes this.
@@ -36,6 +40,32 @@ class Measurement:
     def exposure(self) -> np.ndarray:
         """The exposures as used."""
         return whole_samples(self.asked, self.motion.dt)
+
+    @property
+    def units(self) -> tuple[Unit | None, ...]:
+        """The unit of each output, or None where it has none."""
+        return units_of(self.motion) or (None,) * len(self.motion.output_labels)
+
+    @property
+    def unit(self) -> Unit | list[Unit | None] | None:
+        """The same as a result shows it."""
+        return one_or_each(self.units) if any(self.units) else None
+
+    def shared_unit(self, axes: Sequence[int], purpose: str) -> Unit | None:
+        """The unit of some outputs that are to be joined. They are refused if theirs differ."""
+        return shared_unit([self.units[i] for i in axes], [self.motion.output_labels[i] for i in axes], purpose)
+
+    def products(self, unit: Any) -> np.ndarray:
+        """What turns a covariance into `unit`."""
+        factors, _ = conversion(units_of(self.motion), unit, self.motion.output_labels)
+        return np.outer(factors, factors)
+
+    def in_unit(self, unit: Any) -> "Measurement":
+        """The same in another unit. What is known is neither computed nor warned about again."""
+        converted, products = Measurement(in_unit(self.motion, unit), self.shaped(self.asked)), self.products(unit)
+        values = {metric: frozen(value * products) for metric, value in self._values.items()}
+        vars(converted).update(_values=values, _errors=dict(self._errors))
+        return converted
 
     def shaped(self, values: np.ndarray) -> np.ndarray:
         """An array as users get it: read-only, and with no leading axis if the exposure was a number."""
@@ -99,6 +129,7 @@ class Measurement:
         spread, distributions = variances(self.covariance(metric))[:, axes].sum(1), self.distributions(metric)
         if len(axes) > 3:
             raise PointingError(f"A radius joins one to three outputs, not {len(axes)}. Choose some with outputs=.")
+        self.shared_unit(axes, "A radius")
         tonal = [sum(term.tones()[:, axes].sum() for term in terms) for terms in distributions]
         if (tonal > spread / 2).any():
             caution(
@@ -127,6 +158,7 @@ class Measurement:
         self.compute(BASIC)
         outputs = np.array(self.motion.output_labels, object)
         rows = {"exposure": np.repeat(self.exposure, len(outputs)), "output": np.tile(outputs, len(self.asked))}
+        rows |= unit_column(self.units, np.tile(np.arange(len(outputs)), len(self.asked)))
         return rows | {metric.name: variances(self.covariance(metric)).flatten() for metric in BASIC}
 
     def measured_columns(self) -> dict[str, np.ndarray]:

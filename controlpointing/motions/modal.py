@@ -1,15 +1,19 @@
 """A structure given by its normal modes."""
 
 from collections.abc import Sequence
+from functools import partial
+from typing import Any
 
 import control as ct
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..checks import frozen, labels, numbers, positives
+from ..checks import frozen, labels, numbers
 from ..engine import MOST_COUPLED, Part, joined
 from ..errors import PointingError, UnstableSystemError, listed
+from ..units import amplitudes, as_units, carry_units, frequencies, parted, ratio, unitless
 from .base import as_motion
+from .models import undotted
 from .system import SystemMotion
 
 
@@ -28,6 +32,8 @@ class ModalModel:
         Mass-normalised mode shapes. A flat array is one input or one output.
     inputs, outputs : sequence of str, optional
         Signal names.
+    unit : str, unit or list, optional
+        The unit of the outputs. Output shapes given as quantities in the outputs' unit set it, or are converted to it.
 
     Examples
     --------
@@ -45,11 +51,14 @@ class ModalModel:
         *,
         inputs: Sequence[str] | None = None,
         outputs: Sequence[str] | None = None,
+        unit: Any = None,
     ) -> None:
-        self.frequency = frozen(np.atleast_1d(positives(frequency, "frequency", zero=True)))
+        self.frequency = frozen(np.atleast_1d(frequencies(frequency, "frequency", zero=True)))
         self.damping = frozen(damping_ratios(damping, len(self.frequency)))
+        input_shapes = unitless(input_shapes, "input_shapes")
         self.input_shapes = frozen(mode_shapes(input_shapes, len(self.frequency), "input_shapes"))
-        self.output_shapes = frozen(mode_shapes(output_shapes, len(self.frequency), "output_shapes"))
+        shapes, self.unit = _output_shapes(output_shapes, len(self.frequency), unit)
+        self.output_shapes = frozen(shapes)
         self.input_labels = labels(inputs, self.input_shapes.shape[1], "inputs")
         self.output_labels = labels(outputs, self.output_shapes.shape[1])
         if len(undamped := np.flatnonzero((self.damping <= 0) & (self.frequency > 0))):
@@ -70,15 +79,21 @@ class ModalModel:
                 "Use the ModalModel as it is, or keep fewer modes."
             )
         A, B, C = joined([modal_stack(self)], len(self.output_labels), len(self.input_labels))
-        inputs, outputs = (
-            [name.replace(".", "_") for name in each] for each in (self.input_labels, self.output_labels)
-        )
-        return ct.StateSpace(A, B, C, 0, 0, inputs=inputs, outputs=outputs, remove_useless_states=False)
+        names = {"inputs": undotted(self.input_labels), "outputs": undotted(self.output_labels)}
+        return carry_units(ct.StateSpace(A, B, C, 0, 0, remove_useless_states=False, **names), self.unit)
+
+
+def _output_shapes(shapes: ArrayLike, modes: int, unit: Any) -> tuple[np.ndarray, Any]:
+    name = "output_shapes"
+    array, unit = amplitudes(parted(shapes, name), name, unit, partial(mode_shapes, modes=modes, name=name))
+    if roots := [one for one in as_units(unit, array.shape[1]) or () if one and not one.is_whole]:
+        raise PointingError(f"The outputs cannot be in {roots[0]}. Give plain shapes, and the outputs' unit as unit=.")
+    return array, unit
 
 
 def damping_ratios(damping: ArrayLike, modes: int) -> np.ndarray:
     """One damping ratio for each mode."""
-    ratios = numbers(damping, "damping")
+    ratios = numbers(ratio(damping, "damping"), "damping")
     if ratios.shape not in ((), (1,), (modes,)):
         raise PointingError(
             f"damping has shape {ratios.shape}, but frequency has {modes} modes. Give one, or one each."
@@ -104,7 +119,9 @@ def _from_modes(model: ModalModel, noise: ArrayLike | None = None) -> SystemMoti
     D = np.zeros((len(model.output_labels), len(model.input_labels)))
     stack, rigid = modal_stack(model), model.frequency == 0
     stacks = [stack.pick(chosen) for chosen in (~rigid, rigid) if chosen.any()]
-    return SystemMotion(stacks, D, None, (model.input_labels, model.output_labels), noise)
+    motion = SystemMotion(stacks, D, None, (model.input_labels, model.output_labels), noise)
+    motion.unit = model.unit
+    return motion
 
 
 def modal_stack(model: ModalModel) -> Part:

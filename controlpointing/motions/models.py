@@ -7,8 +7,12 @@ import control as ct
 import numpy as np
 
 from ..checks import default_labels, numbers
-from ..engine import realise
+from ..engine import MOST_COUPLED, realise
 from ..errors import PointingError
+from ..units import unitless
+
+#: The `dt` of a block that python-control gives dt=None, which alone is continuous, and of one that it gives dt=True.
+ANY_TIMEBASE, ANY_PERIOD = 0.0, -1.0
 
 
 class Model(NamedTuple):
@@ -31,7 +35,22 @@ def _realised(sys: ct.TransferFunction, name: str) -> tuple[np.ndarray, ...]:
                 f"The entry of {name} from input {j} to output {i} is improper: it has more zeros than poles. Add a "
                 "roll-off; for an ideal PD, filter the derivative as kd*s/(tk*s + 1), with pd_controller(kp, kd, tk)."
             )
+    if (states := _state_count(num, den)) > MOST_COUPLED:
+        raise PointingError(
+            f"The transfer functions of {name} need {states:,} states, and the limit is {MOST_COUPLED:,}. Give a "
+            "structure as a ModalModel, a long filter as frequency response data, or use model reduction first."
+        )
     return realise(num, den)
+
+
+def _state_count(num: list[list[np.ndarray]], den: list[list[np.ndarray]]) -> int:
+    """Each input has states for each distinct denominator of its entries."""
+    orders = {}
+    for i, j in np.ndindex(len(num), len(num[0])):
+        if num[i][j].any():
+            monic = (denominator := np.trim_zeros(den[i][j], "f")) / denominator[0]
+            orders[j, monic.tobytes()] = len(monic) - 1
+    return sum(orders.values())
 
 
 def signal_names(names: list[str], count: int, stem: str) -> list[str]:
@@ -39,7 +58,20 @@ def signal_names(names: list[str], count: int, stem: str) -> list[str]:
     return list(names) if len(names) == count else default_labels(count, stem)
 
 
-def _sample_period(sys: ct.LTI, name: str) -> float | None:
+def undotted(names: list[str]) -> list[str]:
+    """Names without the dots that python-control refuses. Any that would then repeat another gains an underscore."""
+    taken, result = set(names), []
+    for name in names:
+        if "." in name:
+            name = name.replace(".", "_")
+            while name in taken:
+                name += "_"
+            taken.add(name)
+        result.append(name)
+    return result
+
+
+def sample_period(sys: ct.LTI, name: str) -> float | None:
     """The sample period, or None in continuous time."""
     if sys.dt is True:
         raise PointingError(
@@ -49,8 +81,11 @@ def _sample_period(sys: ct.LTI, name: str) -> float | None:
     return float(numbers(sys.dt, f"dt of {name}")) if sys.dt else None
 
 
-def as_model(sys: object, name: str = "the system") -> Model:
-    """Check a system. Transfer functions get our own realisation, since `control.ss` can drop or merge poles."""
+def as_model(sys: object, name: str = "the system", *, open_timebase: bool = False) -> Model:
+    """Check a system. Transfer functions get our own realisation, since `control.ss` can drop or merge poles.
+
+    With `open_timebase`, a system that leaves its period to those beside it keeps that freedom in its `dt`.
+    """
     if isinstance(sys, ct.StateSpace):
         A, B, C, D = (numbers(getattr(sys, key), f"Matrix {key} of {name}", copy=False) for key in "ABCD")
     elif isinstance(sys, ct.TransferFunction):
@@ -62,7 +97,9 @@ def as_model(sys: object, name: str = "the system") -> Model:
     if not D.size:
         raise PointingError(f"There are no inputs or no outputs in {name}. Give it at least one of each.")
     inputs, outputs = signal_names(sys.input_labels, D.shape[1], "u"), signal_names(sys.output_labels, len(D), "y")
-    return Model(A, B, C, D, _sample_period(sys, name), inputs, outputs)
+    if open_timebase and (sys.dt is None or sys.dt is True):
+        return Model(A, B, C, D, ANY_TIMEBASE if sys.dt is None else ANY_PERIOD, inputs, outputs)
+    return Model(A, B, C, D, sample_period(sys, name), inputs, outputs)
 
 
 def gain_model(D: np.ndarray) -> Model:
@@ -74,7 +111,7 @@ def gain_model(D: np.ndarray) -> Model:
 
 def as_gain(value: object, name: str, flat_is_row: bool = False) -> Model:
     """Check a number, a matrix, or a flat sequence, which is a diagonal."""
-    D = numbers(value, f"The {name}")
+    D = numbers(unitless(value, f"The {name}"), f"The {name}")
     if D.ndim > 2 or not D.size:
         raise PointingError(f"The {name} has shape {D.shape}. Give a system, a number, one for each axis, or a matrix.")
     return gain_model(np.diag(D) if D.ndim == 1 and not flat_is_row else np.atleast_2d(D))

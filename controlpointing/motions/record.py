@@ -1,21 +1,26 @@
 """A motion given by its samples: telemetry or simulation."""
 
 from collections.abc import Sequence
+from copy import copy
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any
+from functools import partial
+from typing import TYPE_CHECKING, Any, cast
 
 import control as ct
 import numpy as np
 from matplotlib.axes import Axes
 from numpy.typing import ArrayLike
 
-from ..checks import frozen, labels, numbers, positive
+from ..checks import frozen, labels, numbers
 from ..engine import EPS, FEW_WINDOWS, Estimate, Profile, Timeline, Windowed
 from ..errors import PointingError, caution, listed
-from ..plots import plot_exposure, plot_samples
+from ..plots import plot_exposure, plot_samples, with_units
+from ..tables import unit_column
+from ..units import Units, amplitudes, one_or_each, parted, require_unit, seconds, time_span
 from ..windows import JITTER, SMITTER, Metric, Window
-from .base import Motion, TimeScales, as_motion
+from .base import Motion, TimeScales, as_motion, units_of
 from .clock import on_grid, whole_samples
+from .conversion import in_unit, rescaled
 from .distribution import Term
 from .models import signal_names
 
@@ -37,6 +42,8 @@ class Record(Motion):
         The motion. A NaN on any axis is a gap on all of them.
     outputs : sequence of str, optional
         Names of the axes; by default, the columns of a DataFrame.
+    unit : str, unit or list, optional
+        The unit of the samples. Quantities set it, or are converted to it.
 
     Attributes
     ----------
@@ -55,15 +62,12 @@ class Record(Motion):
 
     dt: float
 
-    def __init__(self, time: ArrayLike, samples: ArrayLike, *, outputs: Sequence[str] | None = None) -> None:
-        self.time = frozen(numbers(_in_seconds(time), "time (in seconds)"))
-        values = numbers(samples, "samples", finite=False, copy=False)
-        if self.time.ndim != 1 or values.ndim not in (1, 2) or len(values) != len(self.time) or not values.size:
-            raise PointingError(
-                f"time has shape {self.time.shape} and samples {values.shape}. "
-                "Give n times and samples of shape (n,) or (n, p), transposing them if need be."
-            )
-        self._x = frozen(np.array(values.reshape(len(values), -1).T, order="C"))
+    def __init__(
+        self, time: ArrayLike, samples: ArrayLike, *, outputs: Sequence[str] | None = None, unit: Any = None
+    ) -> None:
+        self.time = frozen(numbers(seconds(_from_first(time), "time"), "time (in seconds)"))
+        values, self.unit = amplitudes(parted(samples, "samples"), "samples", unit, partial(_row_each, self.time))
+        self._x = frozen(np.array(values.T, order="C"))
         self.samples = self._x.T
         self.output_labels = labels(getattr(samples, "columns", None) if outputs is None else outputs, len(self._x))
         missing = ~np.isfinite(self._x).all(0)
@@ -76,6 +80,11 @@ class Record(Motion):
         runs = len(self._timeline.runs)
         return f"<Record of {listed(self.output_labels)}: {len(self.time)} samples of {self.dt:g} s in {runs} run(s)>"
 
+    def to(self, unit: Any) -> "Record":
+        """The same record in another unit, or with a list of them, one for each output."""
+        require_unit(self.unit, unit)
+        return cast(Record, in_unit(self, unit))
+
     def frames(self, exposure: float) -> "pd.DataFrame":
         """Cut the record into back-to-back exposures, beginning anew after each gap.
 
@@ -86,10 +95,11 @@ class Record(Motion):
         """
         import pandas as pd
 
-        windows = self._windows(positive(exposure, "exposure"))
+        windows = self._windows(time_span(exposure, "exposure"))
         mean, smear, _, residual = windows.split(starts := windows.starts(windows.count))
         values = {"displacement": mean, "smear": smear, "jitter": np.sqrt((residual**2).mean(2))}
         rows = {"start": np.repeat(self.time[starts], len(self._x)), "output": np.tile(self.output_labels, len(starts))}
+        rows |= unit_column(units_of(self) or (), np.tile(np.arange(len(self._x)), len(starts)))
         return pd.DataFrame(rows | {name: value.T.ravel() for name, value in values.items()})
 
     def plot(
@@ -106,14 +116,15 @@ class Record(Motion):
         ax : Axes or sequence of Axes, optional
             One for each output.
         """
+        names = with_units(self.output_labels, units_of(self))
         if exposure is None:
-            return plot_samples(self.time, self._x, self._timeline.runs, self.output_labels, ax)
-        windows = self._windows(positive(exposure, "exposure"))
+            return plot_samples(self.time, self._x, self._timeline.runs, names, ax)
+        windows, start = self._windows(time_span(exposure, "exposure")), seconds(start, "start")
         if start is not None and numbers(start, "start").ndim:
             raise PointingError("start must be a single time. Make one plot for each.")
         first = self._timeline.window_at(start, count := windows.count)
         mean, smear, line, residual = (part[:, 0] for part in windows.split(np.array([first])))
-        return plot_exposure(self.time[first : first + count], mean, smear, line, residual, self.output_labels, ax)
+        return plot_exposure(self.time[first : first + count], mean, smear, line, residual, names, ax)
 
     def _windows(self, exposure: float) -> Windowed:
         count = round(whole_samples(np.array([exposure]), self.dt)[0] / self.dt)
@@ -176,11 +187,28 @@ class _Observations(Term):
         """For use beside other motions: the line's share grows as the instant squared, and jitter is taken as even."""
         summary, block = self.windows.summary(), np.ix_(axes, axes)
         line, jitter = 12 * summary.orders[0][block] * (self.metric.window == SMITTER), summary.jitter.value[block]
-        return Profile(lambda u: jitter + u[:, None, None] ** 2 * line, np.array([0, 0.5]), None)
+        return Profile(partial(line_and_spread, line, jitter), np.array([0, 0.5]), None)
+
+
+def line_and_spread(line: np.ndarray, spread: np.ndarray, instants: np.ndarray) -> np.ndarray:
+    """The covariance, at some instants from the centre, of a random line through it plus an even spread."""
+    return spread + instants[:, None, None] ** 2 * line
+
+
+@rescaled.register
+def _rescaled_samples(record: Record, factors: np.ndarray, units: Units) -> Motion:
+    result, x = copy(record), frozen(record.samples.T * factors[:, None])
+    vars(result).update(_x=x, samples=x.T, _windowed={}, unit=one_or_each(units))
+    return result
 
 
 @as_motion.register
 def _from_response(response: ct.TimeResponseData, noise: ArrayLike | None = None) -> Motion:
+    if not getattr(response, "success", True):
+        raise PointingError(
+            f"The simulation behind this time response failed: {str(response.message).rstrip('.')}. Mend it, or pass "
+            "the part that you trust as Record(response.t, response.y.T)."
+        )
     if response.y.ndim == 3 and response.y.shape[1] > 1:
         raise PointingError(
             "The time response holds several traces. Pass one, as Record(response.t, response.y[:, 0].T)."
@@ -189,11 +217,22 @@ def _from_response(response: ct.TimeResponseData, noise: ArrayLike | None = None
     return as_motion(Record(response.t, response.y.reshape(len(response.y), -1).T, outputs=names), noise)
 
 
-def _in_seconds(time: Any) -> Any:
-    """NumPy's or pandas' dates as seconds from the first, and their durations as seconds. Anything else as it is."""
-    kind = getattr(getattr(time, "dtype", None), "kind", None)
-    if kind not in ("M", "m") or not np.size(time):
+def _row_each(time: np.ndarray, samples: Any) -> np.ndarray:
+    values = numbers(samples, "samples", finite=False, copy=False)
+    if time.ndim != 1 or values.ndim not in (1, 2) or len(values) != len(time) or not values.size:
+        raise PointingError(
+            f"time has shape {time.shape} and samples {values.shape}. "
+            "Give n times and samples of shape (n,) or (n, p), transposing them if need be."
+        )
+    return values.reshape(len(values), -1)
+
+
+def _from_first(time: Any) -> Any:
+    """The dates of NumPy, pandas or astropy as durations from the first. Anything else as it is."""
+    if hasattr(type(time), "jd1"):
+        return time if hasattr(time, "sec") else time - time.ravel()[0]
+    if getattr(getattr(time, "dtype", None), "kind", None) != "M" or not np.size(time):
         return time
     # The base of a pandas type with a time zone is NumPy's, in UTC.
     stamps = np.asarray(time, time.dtype.base)
-    return (stamps - stamps.flat[0] if kind == "M" else stamps) / np.timedelta64(1, "s")
+    return stamps - stamps.flat[0]

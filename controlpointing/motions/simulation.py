@@ -1,11 +1,13 @@
 """Records drawn from a model."""
 
+from typing import Any
+
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..checks import positive
 from ..errors import PointingError
-from .base import as_motion
+from ..units import time_span
+from .conversion import motion_in
 from .record import Record
 
 _MOST_VALUES = 500_000_000
@@ -18,6 +20,7 @@ def simulate(
     *,
     noise: ArrayLike | None = None,
     rng: np.random.Generator | int | None = None,
+    unit: Any = None,
 ) -> Record:
     """Sample a system under white noise exactly, from its stationary state.
 
@@ -31,7 +34,7 @@ def simulate(
         In seconds. The record has round(duration / dt) samples, from time zero.
     dt : float
         The step in seconds; for a discrete system, its own.
-    noise : array_like, optional
+    noise, unit : optional
         As for `pointing_metrics`.
     rng : numpy.random.Generator or int, optional
         A generator or a seed.
@@ -41,8 +44,8 @@ def simulate(
     >>> cp.simulate(cp.examples.mimo(), 60, 0.01, rng=1)
     <Record of y[0], y[1]: 6000 samples of 0.01 s in 1 run(s)>
     """
-    dt = positive(dt, "dt")
-    count, motion = round(min(positive(duration, "duration") / dt, 1e18)), as_motion(sys, noise)
+    dt = time_span(dt, "dt")
+    count, motion = round(min(time_span(duration, "duration") / dt, 1e18)), motion_in(sys, noise, unit)
     if motion.dt and not np.isclose(dt, motion.dt, rtol=1e-9, atol=0):
         raise PointingError(f"The system is sampled at {motion.dt:g} s, not {dt:g} s. Pass dt=sys.dt.")
     if count < 3 or count * len(motion.output_labels) > _MOST_VALUES:
@@ -53,4 +56,5 @@ def simulate(
         generator = np.random.default_rng(rng)
     except (TypeError, ValueError):
         raise PointingError(f"rng cannot be {rng!r}. Pass a whole number from 0 up, or a numpy Generator.") from None
-    return Record(np.arange(count) * dt, motion.sample_path(count, dt, generator), outputs=motion.output_labels)
+    samples = motion.sample_path(count, dt, generator)
+    return Record(np.arange(count) * dt, samples, outputs=motion.output_labels, unit=motion.unit)

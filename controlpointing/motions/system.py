@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 from ..checks import MOST_ENTRIES, noise_root, numbers, result_size
 from ..engine import EPS, Density, DrivenSystem, Estimate, LinearSystem, OneInput, Part, draw, joined, uncoupled_parts
 from ..errors import PointingError, caution, listed
+from ..units import carried_units, one_or_each, unitless
 from ..windows import Window
 from .base import Diagnosis, Motion, Sources, SpectralContent, TimeScales, as_motion
 from .models import Model, as_model
@@ -71,6 +72,7 @@ class SystemMotion(NoiseMotion):
         self._uncorrelated: Callable[[], SystemMotion] | None = None
         self.states = sum(stack.B.shape[0] * stack.B.shape[1] for stack in stacks)
         result_size(self.states * len(D) * max(D.shape), "The states, outputs and inputs", 8 * MOST_ENTRIES)
+        noise = unitless(noise, "noise")
         root = None if noise is None else noise_root(noise, D.shape[1])
         if root is not None and root.ndim == 2:
             own = [Part(*map(np.copy, stack)) for stack in stacks]
@@ -128,7 +130,9 @@ def _from_model(model: Model, noise: ArrayLike | None = None) -> SystemMotion:
 @as_motion.register(ct.StateSpace)
 @as_motion.register(ct.TransferFunction)
 def _from_control(sys: ct.LTI, noise: ArrayLike | None = None) -> SystemMotion:
-    return _from_model(as_model(sys), noise)
+    motion = _from_model(as_model(sys), noise)
+    motion.unit = one_or_each(carried_units(sys).outputs)
+    return motion
 
 
 def as_system(sys: object, noise: ArrayLike | None, purpose: str) -> SystemMotion:

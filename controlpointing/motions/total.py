@@ -8,20 +8,23 @@ from numpy.typing import ArrayLike
 
 from ..checks import default_labels
 from ..engine import Estimate, add_up
-from ..errors import PointingError, caution, listed
+from ..errors import PointingError, caution, listed, naming
+from ..units import Units, first_stated
 from ..windows import Metric
-from .base import Diagnosis, Motion, Sources, SpectralContent, TimeScales, as_motion
+from .base import Diagnosis, Motion, Sources, SpectralContent, TimeScales, as_motion, units_of
 from .clock import whole_samples
+from .conversion import in_unit, rescaled
 from .distribution import Term
 
 
 class Total(Motion):
-    """Named motions on the same outputs, whose covariances add."""
+    """Named motions on the same outputs and in the same unit, whose covariances add."""
 
     def __init__(self, parts: dict[str, Motion]) -> None:
         self.parts, self.output_labels = parts, _common_labels(parts)
         periods = {motion.dt for motion in parts.values()}
         self.dt = periods.pop() if len(periods) == 1 else None
+        self.unit = next(iter(parts.values())).unit
 
     def covariances(self, metrics: Sequence[Metric], exposure: np.ndarray) -> Estimate:
         warn_of_rounding(self.parts, exposure)
@@ -88,8 +91,27 @@ def _from_sources(sources: Mapping, noise: ArrayLike | None = None) -> Motion:
         raise PointingError("The dict of sources is empty. Give it at least one motion.")
     motions = {}
     for name, source in sources.items():
-        try:
+        with naming(f"Source {name!r}"):
             motions[name] = as_motion(source)
-        except PointingError as fault:
-            raise type(fault)(f"Source {name!r}: {fault}") from None
-    return as_motion(Total(motions), noise)
+    _common_labels(motions)
+    return as_motion(Total(_in_one_unit(motions)), noise)
+
+
+def _in_one_unit(sources: dict[str, Motion]) -> dict[str, Motion]:
+    """Convert to the first unit that is stated."""
+    units, silent = first_stated({name: units_of(motion) for name, motion in sources.items()})
+    if units and silent:
+        caution(
+            f"No unit is stated for {listed(map(repr, silent))}, which is taken to be in that of the other sources, "
+            f"{listed(dict.fromkeys(filter(None, units)))}. Pass unit= to say so, or give every source its unit."
+        )
+    converted = {}
+    for name, motion in sources.items():
+        with naming(f"Source {name!r}"):
+            converted[name] = in_unit(motion, units)
+    return converted
+
+
+@rescaled.register
+def _each_rescaled(total: Total, factors: np.ndarray, units: Units) -> Motion:
+    return Total({name: rescaled(motion, factors, units) for name, motion in total.parts.items()})

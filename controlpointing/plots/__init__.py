@@ -9,7 +9,7 @@ from .images import Cut, plot_cuts, plot_kernels, plot_maps
 from .parts import plot_before_after, plot_modes, plot_part_curves, plot_ranked
 from .records import plot_exposure, plot_samples
 from .spectra import plot_density, plot_lines
-from .style import METRIC_STYLES, AxesLike
+from .style import METRIC_STYLES, AxesLike, with_unit, with_units
 from .sweeps import plot_contours, plot_histograms, plot_trends
 
 __all__ = [
@@ -35,4 +35,6 @@ __all__ = [
     "plot_ranked",
     "plot_samples",
     "plot_trends",
+    "with_unit",
+    "with_units",
 ]

@@ -6,7 +6,7 @@ import control as ct
 import numpy as np
 from matplotlib.axes import Axes
 
-from .style import COLOURS, DASHES, METRIC_STYLES, AxesLike, finish, note, panels, plain
+from .style import COLOURS, DASHES, METRIC_STYLES, AxesLike, finish, note, panels, plain, with_unit
 
 
 class Curves(NamedTuple):
@@ -32,6 +32,7 @@ def plot_comparison(
     density: dict[str, np.ndarray],
     weights: dict[str, np.ndarray],
     cumulative: dict[str, dict[str, Curves]],
+    unit: str | None,
     ax: AxesLike,
 ) -> ct.ControlPlot:
     """Six panels in a column: three causes, then the three metrics that they gather into."""
@@ -48,7 +49,8 @@ def plot_comparison(
     axes[2].set(ylabel=f"weight at\n{exposure:g} s")
     for one, (name, designs) in zip(axes[3:], cumulative.items(), strict=True):
         _draw_designs(one, omega, designs, 1 / 12 if name == "smear" else 1)
-        one.set(ylabel=f"cumulative\n{name}" + " / 12" * (name == "smear"))
+        label = with_unit(f"cumulative\n{name}" + " / 12" * (name == "smear"), unit, "{}²")
+        one.set(ylabel=label.replace(" [", "\n["))
     for one in axes:
         one.set(xscale="log", xlim=omega[[0, -1]])
     for one in axes[:4]:

@@ -7,7 +7,7 @@ import control as ct
 import numpy as np
 from matplotlib.axes import Axes
 
-from .style import METRIC_STYLES, AxesLike, finish, note, panels, plain
+from .style import METRIC_STYLES, AxesLike, finish, note, panels, plain, shared_axis, with_unit, with_units
 
 _LABELS = {
     "accuracy": r"accuracy $\Sigma_A$",
@@ -24,7 +24,13 @@ def _note_unbounded(ax: Axes, names: list[str]) -> None:
 
 
 def plot_curves(
-    x: np.ndarray, shares: dict[str, np.ndarray], outputs: Sequence[str], xlabel: str, log: bool, ax: AxesLike
+    x: np.ndarray,
+    shares: dict[str, np.ndarray],
+    outputs: Sequence[str],
+    units: Sequence[str | None],
+    xlabel: str,
+    log: bool,
+    ax: AxesLike,
 ) -> ct.ControlPlot:
     """A panel for each output, with each metric's variance, ``[x, output]``. Smear comes as its share."""
     axes, order = panels(len(outputs), ax), np.argsort(x)
@@ -33,17 +39,17 @@ def plot_curves(
         for name, values in drawn.items():
             one.plot(x[order], values, label=_LABELS[name], marker="o" if len(x) < 8 else "", **METRIC_STYLES[name])
         _note_unbounded(one, [name for name in shares if name not in drawn])
-        one.set(xscale="log", xlabel=xlabel, ylabel="variance", title=plain(output))
+        one.set(xscale="log", xlabel=xlabel, ylabel=with_unit("variance", units[i], "{}²"), title=plain(output))
         if log and any((values > 0).any() for values in drawn.values()):
             one.set_yscale("log", nonpositive="mask")
     return finish(axes, ax)
 
 
 def plot_ellipses(
-    shares: dict[str, np.ndarray], outputs: Sequence[str], exposure: float, ax: AxesLike
+    shares: dict[str, np.ndarray], outputs: Sequence[str], units: Sequence[str | None], exposure: float, ax: AxesLike
 ) -> ct.ControlPlot:
     """A panel for each pair of outputs, with the one-sigma ellipse of each covariance."""
-    pairs = list(combinations(range(len(outputs)), 2))
+    pairs, outputs = list(combinations(range(len(outputs)), 2)), with_units(outputs, units)
     axes, angle = panels(len(pairs), ax, size=(4.4, 4.2)), np.linspace(0, 2 * np.pi, 241)
     for one, pair in zip(axes, pairs, strict=True):
         blocks = {name: covariance[np.ix_(pair, pair)] for name, covariance in shares.items()}
@@ -58,19 +64,25 @@ def plot_ellipses(
             ylabel=plain(outputs[pair[1]]),
             title=rf"$1\sigma$ ellipses, exposure {exposure:g} s",
         )
-        one.set_aspect("equal", adjustable="datalim")
+        one.set_aspect("equal" if units[pair[0]] == units[pair[1]] else "auto", adjustable="datalim")
     return finish(axes, ax)
 
 
 def plot_bars(
-    shares: dict[str, np.ndarray], outputs: Sequence[str], exposure: float, log: bool, ax: AxesLike
+    shares: dict[str, np.ndarray],
+    outputs: Sequence[str],
+    units: Sequence[str | None],
+    exposure: float,
+    log: bool,
+    ax: AxesLike,
 ) -> ct.ControlPlot:
     """A group of bars for each output, from each metric's variances."""
     [one], place = panels(1, ax), np.arange(len(outputs))
+    ylabel, outputs = shared_axis("variance", outputs, units, "{}²")
     for k, (name, values) in enumerate(shares.items()):
         heights, centres = np.where(np.isfinite(values), values, np.nan), place + 0.16 * (k - 2)
         one.bar(centres, heights, 0.15, label=_LABELS[name], color=METRIC_STYLES[name]["color"], log=log)
     _note_unbounded(one, [name for name, values in shares.items() if np.isinf(values).any()])
     one.set_xticks(place, [plain(output) for output in outputs], rotation=45 * (len(outputs) > 6))
-    one.set(ylabel="variance", title=f"exposure {exposure:g} s")
+    one.set(ylabel=ylabel, title=f"exposure {exposure:g} s")
     return finish([one], ax)

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import control as ct
 import numpy as np
 
-from .style import COLOURS, DASHES, AxesLike, finish, panels
+from .style import COLOURS, DASHES, AxesLike, finish, panels, with_unit
 
 
 class Cut(NamedTuple):
@@ -17,8 +17,12 @@ class Cut(NamedTuple):
     curves: list[np.ndarray]
 
 
+def _in_cycles(label: str, unit: str | None) -> str:
+    return with_unit(label, unit or "unit", "cycles/{}")
+
+
 def plot_cuts(
-    frequency: np.ndarray, cuts: list[Cut], label: str, nyquist: float | None, ax: AxesLike
+    frequency: np.ndarray, cuts: list[Cut], label: str, unit: str | None, nyquist: float | None, ax: AxesLike
 ) -> ct.ControlPlot:
     """A colour for each exposure, after those of any curves that the axes already hold."""
     [one] = panels(1, ax)
@@ -29,19 +33,19 @@ def plot_cuts(
             one.plot(frequency, curve, dash, color=COLOURS[k % len(COLOURS)], label=f"{cut.exposure:g} s{direction}")
     if nyquist:
         one.axvline(nyquist, color="0.3", linestyle=":", label="Nyquist")
-    one.set(xlabel="spatial frequency [cycles/unit]", ylabel=label, xlim=(0, frequency[-1]), ylim=(0, 1.03))
+    one.set(xlabel=_in_cycles("spatial frequency", unit), ylabel=label, xlim=(0, frequency[-1]), ylim=(0, 1.03))
     return finish([one], ax)
 
 
 def plot_maps(
-    maps: Sequence[np.ndarray], reach: float, exposure: np.ndarray, label: str, ax: AxesLike
+    maps: Sequence[np.ndarray], reach: float, exposure: np.ndarray, label: str, unit: str | None, ax: AxesLike
 ) -> ct.ControlPlot:
     """Square maps of the MTF out to `reach`, with y down the page as in an image."""
     axes = panels(len(maps), ax, size=(4.6, 3.8))
     for one, values, T in zip(axes, maps, exposure, strict=True):
         f = np.linspace(-reach, reach, len(values))
         filled = one.contourf(f, f, np.minimum(values, 1), np.linspace(0, 1, 21), cmap="viridis")
-        one.set(xlabel="$f_x$ [cycles/unit]", ylabel="$f_y$ [cycles/unit]", title=f"exposure {T:g} s")
+        one.set(xlabel=_in_cycles("$f_x$", unit), ylabel=_in_cycles("$f_y$", unit), title=f"exposure {T:g} s")
         one.set(aspect="equal", ylim=(reach, -reach))
         one.figure.colorbar(filled, ax=one, label=label, ticks=np.linspace(0, 1, 6))
     return finish(axes, ax)

@@ -6,7 +6,7 @@ from itertools import product
 import control as ct
 import numpy as np
 
-from .style import COLOURS, METRIC_STYLES, AxesLike, finish, note, panels, plain
+from .style import COLOURS, METRIC_STYLES, AxesLike, finish, note, panels, plain, with_unit
 
 _MOST_BARS, _MOST_CURVES = 10, 7
 
@@ -47,7 +47,12 @@ def plot_ranked(
 
 
 def plot_part_curves(
-    exposure: np.ndarray, parts: dict[str, np.ndarray], names: Sequence[str], outputs: Sequence[str], ax: AxesLike
+    exposure: np.ndarray,
+    parts: dict[str, np.ndarray],
+    names: Sequence[str],
+    outputs: Sequence[str],
+    units: Sequence[str | None],
+    ax: AxesLike,
 ) -> ct.ControlPlot:
     """A panel for each output and metric, from each metric's ``[exposure, source, output]``."""
     axes, order = panels(len(outputs) * len(parts), ax, size=(4, 3)), np.argsort(exposure)
@@ -63,7 +68,8 @@ def plot_part_curves(
                 one.plot(T, np.where(curve < 0, -curve, np.nan), ":", color=colour, label=f"{name} (negative)")
         total = np.nansum(values, 1)
         one.plot(T, total, color="k", linewidth=1, linestyle="--", label="total")
-        one.set(xscale="log", xlabel="exposure [s]", ylabel=f"{metric} variance", title=plain(outputs[i]))
+        ylabel = with_unit(f"{metric} variance", units[i], "{}²/s²" if metric == "smear_rate" else "{}²")
+        one.set(xscale="log", xlabel="exposure [s]", ylabel=ylabel, title=plain(outputs[i]))
         if (drawn := total[np.isfinite(total) & (total > 0)]).size:
             one.set_yscale("log")
             one.set_ylim(bottom=max(one.get_ylim()[0], drawn.min() * 1e-4))

@@ -12,6 +12,8 @@ from matplotlib.axes import Axes
 from ..errors import PointingError
 
 AxesLike = Axes | Sequence[Axes] | np.ndarray | None
+#: The unit of each output, where it has one.
+UnitNames = Sequence[str | None] | None
 
 #: Each metric keeps its colour (from Okabe and Ito's set, for colour-blind readers) and its dashes in every figure.
 METRIC_STYLES: dict[str, dict] = {
@@ -32,6 +34,25 @@ def plain(text: object) -> str:
     """A user's name as literal text: no mathtext, and no leading underscore to hide it from a legend."""
     text = str(text).replace("$", r"\$")
     return " " + text if text.startswith("_") else text
+
+
+def with_unit(label: str, unit: str | None, form: str = "{}") -> str:
+    """A label and any unit in brackets. In a `form` such as "{}²", a compound unit gets parentheses."""
+    if not unit:
+        return label
+    return f"{label} [{form.format(unit if form == '{}' or unit.isalpha() else f'({unit})')}]"
+
+
+def with_units(names: Sequence[str], units: UnitNames, form: str = "{}") -> list[str]:
+    """Each output's name and unit."""
+    return [with_unit(name, unit, form) for name, unit in zip(names, units or [None] * len(names), strict=True)]
+
+
+def shared_axis(label: str, names: Sequence[str], units: UnitNames, form: str) -> tuple[str, list[str]]:
+    """The label of an axis that several outputs share, and their names. The unit goes with each name if they differ."""
+    if units and len(set(units)) == 1:
+        return with_unit(label, units[0], form), list(names)
+    return label, with_units(names, units, form)
 
 
 def panels(

@@ -33,7 +33,7 @@ def _finish(axes: list[Axes], ax: AxesLike) -> ct.ControlPlot:
     return finish(axes, ax)
 
 
-def plot_trends(points: Points, parameter: str, label: str, ax: AxesLike) -> ct.ControlPlot:
+def plot_trends(points: Points, parameter: str, labels: dict[str, str], ax: AxesLike) -> ct.ControlPlot:
     """Against one parameter, with a curve for each exposure, which is the second coordinate."""
     axes = panels(len(points), ax)
     for one, (output, (x, exposure, value)) in zip(axes, points.items(), strict=True):
@@ -47,7 +47,7 @@ def plot_trends(points: Points, parameter: str, label: str, ax: AxesLike) -> ct.
             one.plot(x[rows], value[rows], color=colour, marker="o" if len(rows) < 30 else "", markersize=4, label=name)
         if len(refused := np.unique(x[~np.isfinite(value)])):
             one.plot(refused, np.full(len(refused), 0.97), transform=one.get_xaxis_transform(), **_REFUSED)
-        one.set(xlabel=plain(parameter), ylabel=label, title=plain(output), yscale=_scale(value))
+        one.set(xlabel=plain(parameter), ylabel=labels[output], title=plain(output), yscale=_scale(value))
         if numeric:
             one.set_xscale(_scale(x))
     return _finish(axes, ax)
@@ -70,13 +70,13 @@ def _fill(ax: Axes, x: np.ndarray, y: np.ndarray, value: np.ndarray, label: str)
     ax.set(xlim=(x.min(), x.max()), ylim=(y.min(), y.max()))
 
 
-def plot_contours(points: Points, parameters: Sequence[str], label: str, ax: AxesLike) -> ct.ControlPlot:
+def plot_contours(points: Points, parameters: Sequence[str], labels: dict[str, str], ax: AxesLike) -> ct.ControlPlot:
     """Over two parameters, on a grid or scattered, with the least value starred."""
     axes = panels(len(points), ax, size=(5.2, 3.8))
     for one, (output, (x, y, value)) in zip(axes, points.items(), strict=True):
         one.set(xscale=_scale(x), yscale=_scale(y), xlabel=plain(parameters[0]), ylabel=plain(parameters[1]))
         one.set_title(plain(output))
-        _fill(one, x.astype(float), y.astype(float), value, label)
+        _fill(one, x.astype(float), y.astype(float), value, labels[output])
         if (refused := ~np.isfinite(value)).any():
             one.plot(x[refused], y[refused], clip_on=False, **_REFUSED)
         if not refused.all():
@@ -85,7 +85,7 @@ def plot_contours(points: Points, parameters: Sequence[str], label: str, ax: Axe
     return _finish(axes, ax)
 
 
-def plot_histograms(values: dict[str, np.ndarray], label: str, ax: AxesLike) -> ct.ControlPlot:
+def plot_histograms(values: dict[str, np.ndarray], labels: dict[str, str], ax: AxesLike) -> ct.ControlPlot:
     """How the cases are spread, with the median, the 95th percentile and the worst marked."""
     axes = panels(len(values), ax)
     for one, (output, every) in zip(axes, values.items(), strict=True):
@@ -104,5 +104,5 @@ def plot_histograms(values: dict[str, np.ndarray], label: str, ax: AxesLike) -> 
             one.set_xscale(scale)
         if len(good) < len(every):
             note(one, f"{len(every) - len(good)} refused or unbounded")
-        one.set(xlabel=label, ylabel="cases", title=plain(output))
+        one.set(xlabel=labels[output], ylabel="cases", title=plain(output))
     return _finish(axes, ax)

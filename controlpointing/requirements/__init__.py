@@ -6,7 +6,7 @@ A requirement (`limits`) measures a motion and returns a `Judgement`. `verdicts`
 
 from .limits import AnyRequirement, MTFRequirement, Requirement
 from .longest import longest_exposure
-from .verdicts import as_requirements, listed_entries, verdict_rows, verify
+from .verdicts import as_requirements, listed_entries, verdict_rows, verdict_table, verify
 
 __all__ = [
     "AnyRequirement",
@@ -16,5 +16,6 @@ __all__ = [
     "listed_entries",
     "longest_exposure",
     "verdict_rows",
+    "verdict_table",
     "verify",
 ]

@@ -7,10 +7,12 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..checks import choice, fraction, positions, positive, positives
-from ..imaging import PARTS, blurs_of
-from ..motions import Measurement, Motion
-from ..windows import metric_named
+from ..checks import choice, fraction, positions
+from ..errors import caution, gathered_cautions
+from ..imaging import PARTS, blurs_of, image_unit
+from ..motions import Measurement, Motion, readings
+from ..units import SECOND, Amount, Unit, cycles_per, deferred, exposures, in_given_unit, ratio, time_span
+from ..windows import Metric, metric_named
 
 Outputs = Sequence[str | int] | str | int | None
 
@@ -24,10 +26,26 @@ class Judgement(NamedTuple):
     title: str
     exposure: np.ndarray
     rows: list[str]
+    #: The positions of each row's outputs, and the unit of its value and limit.
+    axes: list[list[int]]
+    units: list[Unit | None]
     value: np.ndarray
-    limit: float
+    limit: np.ndarray
     margin: np.ndarray
     ratio: np.ndarray
+
+
+def _worst(several: list[Judgement]) -> Judgement:
+    """Entry by entry, the one with the least margin, at the exposure at which it was found."""
+    worst = np.argmin([one.margin for one in several], 0)[None]
+    fields = {
+        name: np.array([getattr(one, name) for one in several]) for name in ("exposure", "value", "margin", "ratio")
+    }
+    return several[0]._replace(**{name: np.take_along_axis(each, worst, 0)[0] for name, each in fields.items()})  # type: ignore[arg-type]
+
+
+def _fraction(value: float, name: str) -> float:
+    return fraction(ratio(value, name), name)
 
 
 def _row_name(motion: Motion, axes: list[int]) -> str:
@@ -42,7 +60,7 @@ class _Limit:
 
     def _settle(self, exposure: ArrayLike, **fields: object) -> None:
         """Replace the fields by checked values that cannot change."""
-        times, outputs = positives(exposure, "exposure"), self.outputs
+        times, outputs = exposures(exposure), self.outputs
         fields["exposure"] = tuple(times.tolist()) if times.ndim else float(times)
         if outputs is not None:
             fields["outputs"] = (
@@ -54,12 +72,24 @@ class _Limit:
     def judge(self, motion: Motion, exposure: np.ndarray | None = None) -> Judgement:
         """Hold a motion against the limit, at the requirement's own exposures or at others.
 
+        A time between the ticks of a sampled motion is judged on both sides, and the worse counts.
+
         :meta private:
         """
         axes = positions(motion.output_labels if self.outputs is None else self.outputs, motion.output_labels, "output")
-        return self._judge(Measurement(motion, np.array(self.exposure if exposure is None else exposure)), axes)
+        asked, found = np.array(self.exposure if exposure is None else exposure).reshape(-1), []
+        with gathered_cautions() as messages:
+            for reading in readings(motion, asked, self._metric()):
+                judged = self._judge(Measurement(reading.motion, reading.exposure), reading.metric, axes)
+                found.append(judged._replace(exposure=np.broadcast_to(reading.reported[:, None], judged.value.shape)))
+        for message in dict.fromkeys(messages):
+            caution(message)
+        return _worst(found)
 
-    def _judge(self, measured: Measurement, axes: list[int]) -> Judgement:
+    def _metric(self) -> Metric:
+        raise NotImplementedError
+
+    def _judge(self, measured: Measurement, metric: Metric, axes: list[int]) -> Judgement:
         raise NotImplementedError
 
 
@@ -71,10 +101,11 @@ class Requirement(_Limit):
     ----------
     metric : str
         A metric's name, or its ECSS name: APE, MPE, RPE, PDE or PRE.
-    limit : float
-        In the motion's own unit, not its square.
+    limit : float or quantity
+        In the motion's own unit, not its square. A quantity is converted to that unit, so the motion must have one.
     exposure : float or sequence of float
-        In seconds.
+        In seconds. Between the ticks of a sampled motion, it is judged at both neighbouring counts and the worse is
+        reported; so is a separation. Accuracy takes any exposure.
     confidence : float, optional
         Without it, the limit is on the RMS. With it, the limit is on the bound that holds with this probability, at a
         random instant of a random exposure.
@@ -94,7 +125,7 @@ class Requirement(_Limit):
     """
 
     metric: str
-    limit: float
+    limit: float | Amount
     exposure: float | Sequence[float]
     _: KW_ONLY
     confidence: float | None = None
@@ -103,26 +134,39 @@ class Requirement(_Limit):
     outputs: Outputs = None
 
     def __post_init__(self) -> None:
-        metric_named(self.metric, self.separation)
-        confidence = None if self.confidence is None else fraction(self.confidence, "confidence")
+        self._metric()
         self._settle(
-            self.exposure, limit=positive(self.limit, "limit"), confidence=confidence, radial=bool(self.radial)
+            self.exposure,
+            limit=deferred(self.limit, "limit"),
+            confidence=None if self.confidence is None else _fraction(self.confidence, "confidence"),
+            radial=bool(self.radial),
+            separation=None if self.separation is None else time_span(self.separation, "separation"),
         )
+
+    def _metric(self) -> Metric:
+        return metric_named(self.metric, self.separation)
 
     def _title(self) -> str:
         apart = f" {self.separation:g} s apart" if self.separation else ""
         level = f"at {100 * self.confidence:g} %" if self.confidence else "RMS"
         return f"{self.metric}{apart}{' radial' * self.radial} {level}"
 
-    def _judge(self, measured: Measurement, axes: list[int]) -> Judgement:
-        metric, groups = metric_named(self.metric, self.separation), [axes] if self.radial else [[i] for i in axes]
+    def _judge(self, measured: Measurement, metric: Metric, axes: list[int]) -> Judgement:
+        groups = [axes] if self.radial else [[i] for i in axes]
+        rows = [_row_name(measured.motion, group) for group in groups]
+        units = [measured.shared_unit(group, "A radial limit") for group in groups]
+        units = [unit and unit.times(SECOND, -1) for unit in units] if metric.name == "smear_rate" else units
+        limit = np.array(
+            [in_given_unit(self.limit, f"The limit on {row}", unit) for row, unit in zip(rows, units, strict=True)]
+        )
         if self.confidence:
             value = np.transpose([measured.bounds(metric, group, self.confidence, centred=False) for group in groups])
         else:
             square = measured.mean_square(metric)
             value = np.sqrt(np.transpose([square[:, group].sum(1) for group in groups]))
-        rows, limit = [_row_name(measured.motion, group) for group in groups], self.limit
-        return Judgement(self._title(), measured.exposure, rows, value, limit, limit - value, value / limit)
+        return Judgement(
+            self._title(), measured.exposure, rows, groups, units, value, limit, limit - value, value / limit
+        )
 
 
 @dataclass(frozen=True)
@@ -131,12 +175,12 @@ class MTFRequirement(_Limit):
 
     Parameters
     ----------
-    frequency : float
-        In cycles per unit of motion.
+    frequency : float or quantity
+        In cycles per unit of motion. A quantity is converted, so the motion must have a unit.
     minimum : float
         Between 0 and 1.
     exposure : float or sequence of float
-        In seconds.
+        In seconds, as for `Requirement`.
     part : str
         As for `motion_otf`.
     outputs : sequence of str or int, optional
@@ -148,7 +192,7 @@ class MTFRequirement(_Limit):
     True
     """
 
-    frequency: float
+    frequency: float | Amount
     minimum: float
     exposure: float | Sequence[float]
     _: KW_ONLY
@@ -157,15 +201,32 @@ class MTFRequirement(_Limit):
 
     def __post_init__(self) -> None:
         choice(self.part, "part", PARTS)
-        self._settle(
-            self.exposure, frequency=positive(self.frequency, "frequency"), minimum=fraction(self.minimum, "minimum")
-        )
+        frequency, minimum = deferred(self.frequency, "frequency"), _fraction(self.minimum, "minimum")
+        self._settle(self.exposure, frequency=frequency, minimum=minimum)
 
-    def _judge(self, measured: Measurement, axes: list[int]) -> Judgement:
-        blurs, limit = blurs_of(measured, self.part, None, axes), self.minimum
-        value = np.array([[blur.extreme(self.frequency, worst=True)[1]] for blur in blurs])
+    def _metric(self) -> Metric:
+        return metric_named(PARTS[self.part])
+
+    def _judge(self, measured: Measurement, metric: Metric, axes: list[int]) -> Judgement:
+        frequency, limit = (
+            float(cycles_per(self.frequency, "frequency", image_unit(measured, axes))),
+            np.array([self.minimum]),
+        )
+        value = np.array(
+            [[blur.extreme(frequency, worst=True)[1]] for blur in blurs_of(measured, self.part, None, axes)]
+        )
         title, rows = f"{self.part} MTF at {self.frequency:g}", [_row_name(measured.motion, axes)]
-        return Judgement(title, measured.exposure, rows, value, limit, value - limit, limit / np.maximum(value, 1e-300))
+        return Judgement(
+            title,
+            measured.exposure,
+            rows,
+            [axes],
+            [None],
+            value,
+            limit,
+            value - limit,
+            limit / np.maximum(value, 1e-300),
+        )
 
 
 AnyRequirement = Requirement | MTFRequirement

@@ -1,13 +1,15 @@
 """The first exposure at which a metric reaches its limit."""
 
 from collections.abc import Callable, Iterator
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy.ndimage import maximum_filter1d
 
 from ..errors import PointingError, caution, gathered_cautions
-from ..motions import as_motion
+from ..motions import clocks, motion_in, ticks_around
+from ..units import time_span
 from .limits import AnyRequirement, MTFRequirement, Outputs, Requirement
 
 #: The value over the limit at some exposures, ``[exposure, row]``.
@@ -85,6 +87,7 @@ def longest_exposure(
     outputs: Outputs = None,
     frequency: float | None = None,
     part: str | None = None,
+    unit: Any = None,
 ) -> float:
     """Find the first exposure at which any output's RMS, its mean included, reaches a limit.
 
@@ -96,9 +99,9 @@ def longest_exposure(
         Anything that `pointing_metrics` takes.
     metric : str
         A metric's name or ECSS name; or "mtf", to find where the MTF in the worst direction falls to `limit`.
-    limit : float
-        In the motion's own unit, or a value of the MTF.
-    noise : array_like, optional
+    limit : float or quantity
+        As for `Requirement`, or a value of the MTF.
+    noise, unit : optional
         As for `pointing_metrics`.
     separation, outputs : optional
         As for `Requirement`.
@@ -109,7 +112,7 @@ def longest_exposure(
     -------
     float
         Seconds: inf if the limit is never reached, and 0 if even the shortest exposures reach it. For sampled motion,
-        the first whole number of samples that reaches it.
+        the first whole number of samples that reaches it; `verify` fails from just beyond the count before.
 
     Examples
     --------
@@ -118,14 +121,17 @@ def longest_exposure(
     """
     requirement, moving = (
         _as_limit(metric, limit, frequency, part, separation=separation, outputs=outputs),
-        as_motion(motion, noise),
+        motion_in(motion, noise, unit),
     )
 
     def ratios(exposure: np.ndarray) -> np.ndarray:
         return requirement.judge(moving, exposure).ratio
 
     rates, shortest, longest = moving.time_scales()
-    longest = max(longest - (separation or 0), shortest)
+    if separation is not None:
+        apart = time_span(separation, "separation")
+        longest -= max((float(ticks_around(apart, dt)[1]) * dt for dt in clocks(moving)), default=apart)
+    longest = max(longest, shortest)
     grids = list(_stretches(rates, shortest, longest))
     with gathered_cautions():
         first, crossings = grids[0][0], (_first_crossing(ratios, grid, moving.dt) for grid in grids)

@@ -7,7 +7,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..errors import PointingError
-from ..motions import as_motion
+from ..motions import motion_in
+from ..tables import unit_column
 from .limits import AnyRequirement, Judgement
 
 if TYPE_CHECKING:
@@ -30,16 +31,23 @@ def as_requirements(requirements: object, name: str) -> list[AnyRequirement]:
 
 def verdict_rows(judged: Judgement, name: object = None) -> list[dict[str, Any]]:
     """The rows of `verify` for one requirement."""
-    heading = {"requirement": judged.title if name is None else name}
     return [
-        heading
-        | {"exposure": judged.exposure[k], "output": judged.rows[i], "value": judged.value[k, i], "limit": judged.limit}
+        {"requirement": judged.title if name is None else name, "exposure": judged.exposure[k, i]}
+        | {"output": judged.rows[i], "unit": judged.units[i], "value": judged.value[k, i], "limit": judged.limit[i]}
         | {"margin": judged.margin[k, i], "passed": bool(judged.margin[k, i] >= 0)}
         for k, i in np.ndindex(judged.value.shape)
     ]
 
 
-def verify(motion: object, requirements: object, *, noise: ArrayLike | None = None) -> "pd.DataFrame":
+def verdict_table(rows: list[dict[str, Any]]) -> "pd.DataFrame":
+    """Such rows as a table, which has a column `unit` only if some row has one."""
+    import pandas as pd
+
+    table, units = pd.DataFrame(rows), unit_column([row["unit"] for row in rows])
+    return table.assign(**units) if units else table.drop(columns="unit")
+
+
+def verify(motion: object, requirements: object, *, noise: ArrayLike | None = None, unit: Any = None) -> "pd.DataFrame":
     """Check a motion against requirements, each at its own exposure.
 
     Parameters
@@ -48,18 +56,17 @@ def verify(motion: object, requirements: object, *, noise: ArrayLike | None = No
         Anything that `pointing_metrics` takes.
     requirements : Requirement, MTFRequirement, or a sequence or dict of them
         The keys of a dict name the rows.
-    noise : array_like, optional
-        As for `pointing_metrics`.
+    noise, unit : optional
+        As for `pointing_metrics`. Plain limits are in the unit that results.
 
     Returns
     -------
     pandas.DataFrame
         A row for each requirement, exposure and output, with `value`, `limit`, `margin` and `passed`. The margin is
-        the distance from the value to the limit, in their unit, and is negative where the requirement fails.
+        the distance from the value to the limit, in their unit, and is negative where the requirement fails. If
+        the motion has a unit, a column `unit` names it.
     """
-    import pandas as pd
-
-    checked, moving = as_requirements(requirements, "requirements"), as_motion(motion, noise)
+    checked, moving = as_requirements(requirements, "requirements"), motion_in(motion, noise, unit)
     names = list(requirements) if isinstance(requirements, Mapping) else [None] * len(checked)
     judged = [one.judge(moving) for one in checked]
-    return pd.DataFrame([row for one, name in zip(judged, names, strict=True) for row in verdict_rows(one, name)])
+    return verdict_table([row for one, name in zip(judged, names, strict=True) for row in verdict_rows(one, name)])

@@ -2,18 +2,19 @@
 
 from collections.abc import Sequence
 from types import MappingProxyType
-from typing import NoReturn
+from typing import Any, NoReturn, Self
 
 import control as ct
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..checks import positives, result_size
+from ..checks import result_size
 from ..engine import Estimate, add_up
-from ..errors import PointingError
+from ..errors import PointingError, caution, listed
 from ..metrics import PointingMetrics
-from ..motions import Measurement, Motion, as_motion, warn_of_rounding
+from ..motions import ERROR_LIMIT, Measurement, Motion, as_motion, in_unit, motion_in, warn_of_rounding
 from ..plots import AxesLike, plot_part_curves, plot_ranked
+from ..units import exposures
 from ..windows import BASIC, Metric
 from .ranking import Ranking, fractions
 
@@ -43,7 +44,7 @@ class _CrossTerm(PointingMetrics):
     def _refuse(self, *arguments: object, **keywords: object) -> NoReturn:
         raise PointingError("The cross term is a signed correction, not a motion. Use the budget's total or a source.")
 
-    rms = radius = plot = _refuse
+    rms = radius = plot = to = _refuse
     measurement = property(_refuse)
 
 
@@ -61,7 +62,7 @@ class Budget(Ranking):
 
     def __init__(self, total: Measurement, sources: dict[str, Measurement], correlated: bool) -> None:
         self._sources = {name: PointingMetrics(source) for name, source in sources.items()}
-        self._parts = list(sources.values())
+        self._parts, self._independent, self._correlated = list(sources.values()), sources, correlated
         if correlated:
             self._parts.append(cross := _Difference(total, list(sources.values())))
             self._sources[CROSS + "'" * (CROSS in sources)] = _CrossTerm(cross)
@@ -71,6 +72,14 @@ class Budget(Ranking):
     def sources(self) -> MappingProxyType[str, PointingMetrics]:
         """Each source's own metrics, by name."""
         return MappingProxyType(self._sources)
+
+    def in_unit(self, unit: Any) -> Self:
+        """The total and each source in a unit.
+
+        :meta private:
+        """
+        sources = {name: source.in_unit(unit) for name, source in self._independent.items()}
+        return type(self)(self._measured.in_unit(unit), sources, self._correlated)
 
     def _split(self, metrics: Sequence[Metric]) -> np.ndarray:
         return np.array([np.stack([part.covariance(metric) for part in self._parts], 1) for metric in metrics])
@@ -94,11 +103,13 @@ class Budget(Ranking):
         """
         parts, names, outputs = self._shown(metric, separation), list(map(str, self._sources)), self.total.output_labels
         if len(exposure := np.ravel(self.total.exposure)) > 1:
-            return plot_part_curves(exposure, parts, names, outputs, ax)
+            return plot_part_curves(exposure, parts, names, outputs, self._measured.units, ax)
         return plot_ranked({name: fractions(part)[0] for name, part in parts.items()}, names, outputs, exposure[0], ax)
 
 
-def pointing_budget(sources: object, exposure: ArrayLike, *, noise: ArrayLike | None = None) -> Budget:
+def pointing_budget(
+    sources: object, exposure: ArrayLike, *, noise: ArrayLike | None = None, unit: Any = None
+) -> Budget:
     """Split each metric among its sources.
 
     Parameters
@@ -109,6 +120,8 @@ def pointing_budget(sources: object, exposure: ArrayLike, *, noise: ArrayLike | 
         In seconds.
     noise : array_like, optional
         For a system, as in `pointing_metrics`. Correlation between inputs becomes a source named "cross term".
+    unit : str, unit or list, optional
+        As for `pointing_metrics`.
 
     Returns
     -------
@@ -117,7 +130,8 @@ def pointing_budget(sources: object, exposure: ArrayLike, *, noise: ArrayLike | 
     Warns
     -----
     PointingWarning
-        If a sampled source's exposure, a whole number of samples, is over 1 % from the one asked for.
+        If a sampled source's exposure, a whole number of samples, is over 1 % from the one asked for; or if a source's
+        own estimated relative error passes 1e-6.
 
     Examples
     --------
@@ -126,13 +140,13 @@ def pointing_budget(sources: object, exposure: ArrayLike, *, noise: ArrayLike | 
     [[0.992 0.   ]
      [0.008 1.   ]]
     """
-    exposure, motion = positives(exposure, "exposure"), as_motion(sources, noise)
+    exposure, motion = exposures(exposure), motion_in(sources, noise, unit)
     if (split := motion.sources()) is None:
         raise PointingError("Only a system can be split by input. Pass other motions in a dict, each under a name.")
     result_size(len(split.parts) * exposure.size * len(motion.output_labels) ** 2, "The sources, exposures and outputs")
     total, parts = (
         Measurement(motion, exposure),
-        {name: Measurement(one, exposure) for name, one in split.parts.items()},
+        {name: Measurement(in_unit(one, motion.unit), exposure) for name, one in split.parts.items()},
     )
     if split.separate:
         warn_of_rounding(split.parts, total.asked)
@@ -141,6 +155,7 @@ def pointing_budget(sources: object, exposure: ArrayLike, *, noise: ArrayLike | 
         total.compute(BASIC)
     else:
         total.adopt(BASIC, found)
+    _warn_of_inexact(parts)
     return Budget(total, parts, split.correlated)
 
 
@@ -149,6 +164,17 @@ def _measured_quietly(source: Measurement) -> Estimate:
     found = source.motion.covariances(BASIC, source.asked)
     source.adopt(BASIC, found, warn=False)
     return found
+
+
+def _warn_of_inexact(sources: dict[str, Measurement]) -> None:
+    """A small source can lose its digits with no harm to the total, which then says nothing."""
+    errors = {name: source.relative_error().max() for name, source in sources.items()}
+    if poor := [name for name, error in errors.items() if error > ERROR_LIMIT]:
+        caution(
+            f"The budget's values for {listed(map(repr, poor))} may be inaccurate: the estimated relative error is up "
+            f"to {max(errors.values()):.1e}. Each source's relative_error has its own. Pass a source alone to "
+            "pointing_metrics, as in sys[:, 0], to have it computed to its own size."
+        )
 
 
 @as_motion.register

@@ -1,20 +1,21 @@
 """Sensitivity beside covariance, for several designs."""
 
 from collections.abc import Mapping
+from copy import copy
 from typing import TYPE_CHECKING, Any
 
 import control as ct
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..checks import positive, positives
 from ..engine import frequency_grid, variances
-from ..errors import PointingError, caution, gathered_cautions, listed
+from ..errors import PointingError, caution, gathered_cautions, listed, naming
 from ..loops import ENTRIES, PointingLoop, as_block, frequency_response
 from ..metrics import PointingMetrics, pointing_metrics
-from ..motions import whole_samples
-from ..plots import AxesLike, Curves, plot_comparison
-from ..tables import Table, Tabular
+from ..motions import units_of, whole_samples
+from ..plots import AxesLike, Curves, plot_comparison, with_units
+from ..tables import Table, Tabular, squared_note
+from ..units import exposures, first_stated, fitted, frequencies, require_unit, time_span
 from ..windows import metric_named
 from .breakdown import SHOWN
 
@@ -35,8 +36,23 @@ class Comparison(Tabular):
 
     def __init__(self, loops: dict, metrics: dict[str, PointingMetrics], disturbances: dict[str, object]) -> None:
         self._loops, self.metrics = loops, metrics
-        self._filters = {at: as_block(one, f"{at} filter") for at, one in disturbances.items() if one is not None}
+        # A filter that leaves its timebase open runs on the loop's.
+        dt = next(iter(metrics.values())).measurement.motion.dt
+        filters = {at: as_block(one, f"{at} filter") for at, one in disturbances.items() if one is not None}
+        self._filters = {at: block._replace(dt=dt) for at, block in filters.items()}
         self.margins = {name: loop.margins() for name, loop in loops.items()}
+
+    @property
+    def unit(self) -> Any:
+        """As for `PointingMetrics`. Every design is in the first one's."""
+        return next(iter(self.metrics.values())).unit
+
+    def to(self, unit: Any) -> "Comparison":
+        """The same result in another unit, or with a list of them, one for each output."""
+        require_unit(self.unit, unit)
+        result = copy(self)
+        result.metrics = {name: metrics.to(unit) for name, metrics in self.metrics.items()}
+        return result
 
     def to_pandas(self) -> "pd.DataFrame":
         """A row for each design, exposure and output: the variances, and the worst margins among the design's loops.
@@ -56,7 +72,8 @@ class Comparison(Tabular):
     def _table(self) -> Table:
         columns = self.to_pandas().drop(columns=["smear_rate", "smitter"]).to_dict("list")
         columns |= {name: [f"{value:.3g}" for value in columns[name]] for name in list(columns)[-4:]}
-        return Table("Variances and worst margins", columns, "Crossover is in rad/s, and phase margin in degrees.")
+        note = squared_note(columns) + "Crossover is in rad/s, and phase margin in degrees."
+        return Table("Variances and worst margins", columns, note)
 
     def plot(
         self, *, exposure: float | None = None, omega: ArrayLike | None = None, ax: AxesLike = None
@@ -72,8 +89,8 @@ class Comparison(Tabular):
         ax : Axes or sequence of six Axes, optional
         """
         first = next(iter(self.metrics.values())).measurement
-        T = first.asked[0] if exposure is None else positive(exposure, "exposure")
-        grid = self._frequencies(T) if omega is None else np.unique(positives(omega, "omega"))
+        T = first.asked[0] if exposure is None else time_span(exposure, "exposure")
+        grid = self._frequencies(T) if omega is None else np.unique(frequencies(omega, "omega"))
         metrics = [metric_named(name) for name in SHOWN]
         weights = {
             m.name: m.window.weight(grid, whole_samples(np.array([T]), first.motion.dt)[0], first.motion.dt)
@@ -82,13 +99,18 @@ class Comparison(Tabular):
         gathered = {
             name: variances(one.measurement.cumulative(metrics, T, grid).value) for name, one in self.metrics.items()
         }
+        unit = self.unit if isinstance(self.unit, str) else None
+        names = {
+            name: with_units(one.output_labels, None if unit else one.measurement.units, "{}²")
+            for name, one in self.metrics.items()
+        }
         cumulative = {
-            metric.name: {name: Curves(self.metrics[name].output_labels, found[i]) for name, found in gathered.items()}
+            metric.name: {name: Curves(names[name], found[i]) for name, found in gathered.items()}
             for i, metric in enumerate(metrics)
         }
         sensitivity = {name: _seen_sensitivity(loop, grid) for name, loop in self._loops.items()}
         density = {at: (abs(frequency_response(one, grid)) ** 2).sum(2).max(1) for at, one in self._filters.items()}
-        return plot_comparison(grid, T, sensitivity, density, weights, cumulative, ax)
+        return plot_comparison(grid, T, sensitivity, density, weights, cumulative, unit, ax)
 
     def _frequencies(self, exposure: float) -> np.ndarray:
         """From well below the crossovers and the exposure's corner to where every design's jitter has gathered."""
@@ -131,7 +153,7 @@ def compare_loops(loops: Mapping[str, PointingLoop], exposure: ArrayLike, **dist
     exposure : float or sequence of float
         In seconds.
     **disturbances
-        The keywords of `PointingLoop.driven_by` and, optionally, `noise` as for `pointing_metrics`.
+        The keywords of `PointingLoop.driven_by` and, optionally, `noise` and `unit` as for `pointing_metrics`.
 
     Returns
     -------
@@ -146,15 +168,13 @@ def compare_loops(loops: Mapping[str, PointingLoop], exposure: ArrayLike, **dist
     """
     if not isinstance(loops, Mapping) or not loops or not all(isinstance(one, PointingLoop) for one in loops.values()):
         raise PointingError("loops must be a dict of PointingLoop objects. Write it as {'nominal': loop, ...}.")
-    noise, exposure, metrics = disturbances.pop("noise", None), positives(exposure, "exposure"), {}
+    options = {name: disturbances.pop(name, None) for name in ("noise", "unit")}
+    exposure, metrics = exposures(exposure), {}
     if unknown := set(disturbances) - set(ENTRIES):
         raise PointingError(f"No disturbance enters at {listed(sorted(unknown))}. Choose from {listed(ENTRIES)}.")
     for name, loop in loops.items():
-        try:
-            with gathered_cautions() as messages:
-                metrics[name] = pointing_metrics(loop.driven_by(**disturbances), exposure, noise=noise)
-        except PointingError as fault:
-            raise type(fault)(f"Design {name!r}: {fault}") from None
+        with naming(f"Design {name!r}"), gathered_cautions() as messages:
+            metrics[name] = pointing_metrics(loop.driven_by(**disturbances), exposure, **options)
         for message in messages:
             caution(f"Design {name!r}: {message}")
     if len({result.measurement.motion.dt for result in metrics.values()}) > 1:
@@ -163,4 +183,20 @@ def compare_loops(loops: Mapping[str, PointingLoop], exposure: ArrayLike, **dist
             "it as the covariance of each sample. Compare continuous equivalents, or call pointing_metrics on each "
             "sampled design with noise=W/dt."
         )
-    return Comparison(dict(loops), metrics, disturbances)
+    return Comparison(dict(loops), _in_first_unit(metrics), disturbances)
+
+
+def _in_first_unit(metrics: dict[str, PointingMetrics]) -> dict[str, PointingMetrics]:
+    units, silent = first_stated({name: units_of(one.measurement.motion) for name, one in metrics.items()})
+    if units is None:
+        return metrics
+    if silent:
+        caution(
+            f"No unit is stated for the design {listed(map(repr, silent))}, which is taken to be in that of the "
+            "others. Pass unit= to say so, or give every loop its unit."
+        )
+    converted = {}
+    for name, one in metrics.items():
+        with naming(f"Design {name!r}"):
+            converted[name] = PointingMetrics(one.measurement.in_unit(fitted(units, len(one.output_labels))))
+    return converted

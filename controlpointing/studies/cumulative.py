@@ -1,16 +1,18 @@
 """Which frequencies make each metric."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import control as ct
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..checks import frozen, positives, result_size
+from ..checks import frozen, result_size
 from ..engine import relative_error, semidefinite
-from ..motions import Measurement, as_motion
+from ..motions import Measurement, motion_in
 from ..plots import METRIC_STYLES, AxesLike, plot_curves
-from ..tables import Table
+from ..tables import Table, squared_note
+from ..units import exposures, frequencies
 from ..windows import Metric
 from .breakdown import Breakdown
 
@@ -47,7 +49,7 @@ class CumulativeVariance(Breakdown):
     def _table(self) -> Table:
         columns = self._columns()
         del columns["smear_rate"]
-        return Table("Variances gathered up to each frequency (omega in rad/s)", columns)
+        return Table("Variances gathered up to each frequency (omega in rad/s)", columns, squared_note(columns).strip())
 
     def plot(self, *, log: bool = False, ax: AxesLike = None) -> ct.ControlPlot:
         """Draw the variances against frequency, smear as its share, in a panel for each exposure and output.
@@ -65,11 +67,12 @@ class CumulativeVariance(Breakdown):
         titles = [
             f"{name}, exposure {T:g} s" for T in np.ravel(self.total.exposure) for name in self.total.output_labels
         ]
-        return plot_curves(self.omega[shown], curves, titles, "up to the frequency [rad/s]", log, ax)
+        units = self._measured.units * self._measured.asked.size
+        return plot_curves(self.omega[shown], curves, titles, units, "up to the frequency [rad/s]", log, ax)
 
 
 def cumulative_variance(
-    motion: object, exposure: ArrayLike, omega: ArrayLike, *, noise: ArrayLike | None = None
+    motion: object, exposure: ArrayLike, omega: ArrayLike, *, noise: ArrayLike | None = None, unit: Any = None
 ) -> CumulativeVariance:
     """Gather each metric from zero up to each of some frequencies.
 
@@ -83,7 +86,7 @@ def cumulative_variance(
         In seconds.
     omega : array_like
         In rad/s, in any order.
-    noise : array_like, optional
+    noise, unit : optional
         As for `pointing_metrics`.
 
     Returns
@@ -96,5 +99,5 @@ def cumulative_variance(
     >>> print(gathered.accuracy[:, 0, 0].round(6))
     [0.25 0.5 ]
     """
-    total = Measurement(as_motion(motion, noise), positives(exposure, "exposure"))
-    return CumulativeVariance(total, np.atleast_1d(positives(omega, "omega", zero=True)))
+    total = Measurement(motion_in(motion, noise, unit), exposures(exposure))
+    return CumulativeVariance(total, np.atleast_1d(frequencies(omega, "omega", zero=True)))

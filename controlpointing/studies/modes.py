@@ -1,16 +1,18 @@
 """Which modes make each metric."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import control as ct
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..checks import frozen, positives, result_size
+from ..checks import frozen, result_size
 from ..engine import EPS, ModeShares, relative_error
 from ..errors import caution
 from ..motions import ERROR_LIMIT, Measurement, SystemMotion, as_system, in_metrics
 from ..plots import AxesLike, plot_modes
+from ..units import exposures
 from ..windows import Metric
 from .ranking import Ranking, fractions
 
@@ -85,7 +87,9 @@ class ModeContributions(Ranking):
         return plot_modes(self.frequency, parts, np.ravel(self.total.exposure), self.total.output_labels, ax)
 
 
-def mode_contributions(sys: object, exposure: ArrayLike, *, noise: ArrayLike | None = None) -> ModeContributions:
+def mode_contributions(
+    sys: object, exposure: ArrayLike, *, noise: ArrayLike | None = None, unit: Any = None
+) -> ModeContributions:
     """Split each metric among the modes of a system.
 
     A mode's share is the covariance of its own output with the whole output. The shares add up to the total, and one
@@ -95,7 +99,7 @@ def mode_contributions(sys: object, exposure: ArrayLike, *, noise: ArrayLike | N
     ----------
     sys : StateSpace, TransferFunction or ModalModel
         Driven by white noise.
-    exposure, noise
+    exposure, noise, unit
         As for `pointing_metrics`.
 
     Returns
@@ -108,4 +112,5 @@ def mode_contributions(sys: object, exposure: ArrayLike, *, noise: ArrayLike | N
     >>> print(modes.frequency.round(6), modes.fraction("jitter")[:, 0].round(2))
     [10. 40.] [0.59 0.41]
     """
-    return ModeContributions(as_system(sys, noise, "mode_contributions"), positives(exposure, "exposure"))
+    found = ModeContributions(as_system(sys, noise, "mode_contributions"), exposures(exposure))
+    return found if unit is None else found.in_unit(unit)

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from ..engine import variances
-from ..tables import Table
+from ..tables import Table, squared_note
 from ..windows import metric_named
 from .breakdown import Breakdown
 
@@ -22,7 +22,7 @@ class Ranking(Breakdown):
 
     def fraction(self, metric: str, *, separation: float | None = None) -> np.ndarray:
         """Each part's fraction of each output's variance: ``(parts, p)``, or ``(k, parts, p)`` for k exposures."""
-        return self._measured.shaped(fractions(variances(self._covariance(metric_named(metric, separation)))))
+        return self._measured.shaped(fractions(variances(self.parts(metric_named(metric, separation)))))
 
     def to_pandas(self, rank_by: str = "jitter", *, separation: float | None = None) -> "pd.DataFrame":
         """A row for each exposure, output and part, with the variances by metric name.
@@ -39,7 +39,7 @@ class Ranking(Breakdown):
         shares = fractions(columns["jitter"].reshape(-1, count, 1)).ravel()
         columns["% of jitter"] = np.array([f"{100 * share:.1f}" for share in shares])
         listed = np.arange(len(shares)) % count < _LISTED
-        note = f"The first {_LISTED} of {count}; to_pandas() has them all." * (count > _LISTED)
+        note = squared_note(columns) + f"The first {_LISTED} of {count}; to_pandas() has them all." * (count > _LISTED)
         if self.total.mean_displacement.any() or self.total.mean_smear.any():
             note += " A record's mean displacement and mean smear are not shown here: print the total or the source."
         return Table(f"{self._title}, ranked by jitter", {name: rows[listed] for name, rows in columns.items()}, note)

@@ -1,20 +1,21 @@
 """Running a grid or a sample of designs."""
 
 from collections.abc import Callable, Iterator, Mapping
-from math import prod
-from numbers import Integral
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..checks import positives, result_size
+from ..checks import result_size
 from ..engine import variances
 from ..errors import PointingError, caution, gathered_cautions, listed
-from ..motions import Measurement, as_motion
-from ..windows import BASIC
-from .cases import call, check_callable, described
-from .sweep_result import RESERVED, Outcome, Sweep
+from ..motions import Measurement, motion_in, units_of
+from ..units import as_unit_argument, exposures
+from ..windows import BASIC, Metric, metric_named
+from .cases import as_cases, call, check_callable, described
+from .sweep_result import Outcome, Sweep, in_first_unit
+from .workers import in_parallel
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -23,58 +24,38 @@ if TYPE_CHECKING:
 _PATIENCE = 2
 
 
-def _grid(cases: Mapping[str, Any]) -> "pd.DataFrame":
-    """Every combination, the last parameter changing fastest."""
-    import pandas as pd
-
-    columns = {}
-    for name, values in cases.items():
-        if isinstance(values, str | Mapping) or not np.iterable(values):
-            raise PointingError(f"cases[{name!r}] must be a sequence of values. Put a single one in a list.")
-        columns[name] = list(values)
-    shape = [len(values) for values in columns.values()]
-    result_size(prod(shape), "The grid of cases")
-    places = np.indices(shape).reshape(len(shape), prod(shape))
-    return pd.DataFrame(
-        {name: np.fromiter(values, object)[at] for (name, values), at in zip(columns.items(), places, strict=True)},
-        dtype=object,
-    )
-
-
-def _as_table(cases: object) -> "pd.DataFrame":
-    import pandas as pd
-
-    table = _grid(cases) if isinstance(cases, Mapping) else cases
-    if isinstance(table, list | tuple) and all(isinstance(case, Mapping) for case in table):
-        table = pd.DataFrame(list(table), dtype=object)
-    if not isinstance(table, pd.DataFrame) or table.empty:
-        raise PointingError(
-            "There are no cases. Pass a dict of sequences for a grid, or a DataFrame with a case a row."
-        )
-    if wrong := [name for name in table if not isinstance(name, str) or name in RESERVED or table[name].ndim > 1]:
+def _check_names(table: "pd.DataFrame", metrics: list[Metric]) -> None:
+    reserved = {"exposure", "output", "error", *(metric.name for metric in metrics)}
+    if wrong := [name for name in table if not isinstance(name, str) or name in reserved or table[name].ndim > 1]:
         raise PointingError(
             f"A parameter cannot be named {listed(map(repr, wrong))}. "
             "Give each a name of its own, as text, that is not a column of the results."
         )
-    return table.reset_index(drop=True)
 
 
-def _rows(table: "pd.DataFrame") -> Iterator[dict[str, Any]]:
-    return (dict(zip(table.columns, row, strict=True)) for row in table.itertuples(index=False, name=None))
+def _rows(table: "pd.DataFrame", absent: np.ndarray) -> Iterator[dict[str, Any]]:
+    for row, left_out in zip(table.itertuples(index=False, name=None), absent, strict=True):
+        yield {name: value for name, value, skip in zip(table.columns, row, left_out, strict=True) if not skip}
 
 
 def _run(
-    build: Callable, number: int, case: dict, exposure: np.ndarray, noise: ArrayLike | None
+    build: Callable,
+    exposure: np.ndarray,
+    metrics: list[Metric],
+    noise: ArrayLike | None,
+    unit: Any,
+    number: int,
+    case: dict,
 ) -> tuple[int, Outcome]:
     """One case. Only its variances come back, so that neither memory nor traffic grows with the size of the model."""
     with gathered_cautions() as messages:
         try:
-            result = Measurement(as_motion(call(build, case), noise), exposure)
-            result.compute(BASIC)
+            result = Measurement(motion := motion_in(call(build, case), noise, unit), exposure)
+            result.compute(metrics)
         except PointingError as refusal:
             return number, Outcome(exposure, [], None, str(refusal), "")
-    values = np.array([variances(result.covariance(metric)) for metric in BASIC])
-    return number, Outcome(result.exposure, result.motion.output_labels, values, None, " ".join(messages))
+    values = np.array([variances(result.covariance(metric)) for metric in metrics])
+    return number, Outcome(result.exposure, motion.output_labels, values, None, " ".join(messages), units_of(motion))
 
 
 def sweep(
@@ -85,6 +66,8 @@ def sweep(
     n_jobs: int = 1,
     progress: bool | None = None,
     noise: ArrayLike | None = None,
+    separation: float | None = None,
+    unit: Any = None,
 ) -> Sweep:
     """Compute the metrics of many designs.
 
@@ -95,17 +78,20 @@ def sweep(
     ----------
     build : callable
         ``build(**case)`` returns a motion.
-    cases : dict of sequences, or pandas.DataFrame
-        A grid of every combination, or a case in each row.
+    cases : dict of sequences, pandas.DataFrame or list of dicts
+        A grid of every combination, or a case in each row or dict. A dict may leave a parameter to its default.
+        Quantities reach `build` as they are.
     exposure : float or sequence of float
         In seconds.
     n_jobs : int
         The number of processes, or -1 for one on each core. Inside ``joblib.parallel_config(backend="dask")`` the
-        cases run on the Dask cluster.
+        cases run on the Dask cluster. Every worker takes this process's `control.config.defaults`.
     progress : bool, optional
         Whether to show a progress bar; by default, once the sweep has taken two seconds.
-    noise : array_like, optional
-        As for `pointing_metrics`.
+    noise, unit : optional
+        As for `pointing_metrics`. By default, every case is converted to the first one's unit.
+    separation : float, optional
+        In seconds. It adds the metric stability (PDE, PRE) to the result.
 
     Returns
     -------
@@ -117,19 +103,18 @@ def sweep(
     >>> print(table["accuracy"].round(6).tolist(), table["error"].notna().tolist())
     [0.25, 0.5, nan] [False, False, True]
     """
-    from joblib import Parallel, delayed
     from tqdm import tqdm
 
     check_callable(build)
-    table, exposure = _as_table(cases), np.atleast_1d(positives(exposure, "exposure"))
+    (table, absent), exposure = as_cases(cases, build), np.atleast_1d(exposures(exposure))
+    metrics = [*BASIC, *([] if separation is None else [metric_named("stability", separation)])]
+    _check_names(table, metrics)
     result_size(len(table) * len(exposure), "The cases and exposures")
-    if n_jobs is not None and (not isinstance(n_jobs, Integral) or n_jobs == 0):
-        raise PointingError(f"n_jobs cannot be {n_jobs!r}. Give a number of processes, or -1 for one on each core.")
-    tasks = (delayed(_run)(build, number, case, exposure, noise) for number, case in enumerate(_rows(table)))
+    run = partial(_run, build, exposure, metrics, noise, as_unit_argument(unit))
     outcomes: dict[int, Outcome] = {}
     with tqdm(total=len(table), unit="case", disable=progress is False, delay=0 if progress else _PATIENCE) as bar:
         try:
-            for number, outcome in Parallel(n_jobs, return_as="generator_unordered")(tasks):
+            for number, outcome in in_parallel(run, enumerate(_rows(table, absent)), n_jobs):
                 outcomes[number] = outcome
                 bar.update()
         except KeyboardInterrupt:
@@ -138,7 +123,7 @@ def sweep(
             caution(
                 f"The sweep was interrupted. The result holds the {len(outcomes)} of {len(table)} cases that finished."
             )
-    result = Sweep(table, outcomes, exposure, is_grid=isinstance(cases, Mapping))
+    result = Sweep(table, in_first_unit(outcomes), exposure, metrics, is_grid=isinstance(cases, Mapping))
     _report(result)
     return result
 

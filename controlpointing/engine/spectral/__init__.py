@@ -1,14 +1,17 @@
 """A window's weight integrated against a density, or summed over lines.
 
 Start at `density`: a `Density` is sampled on `panels`, and `quadrature` applies each window's weight to the samples.
-`tabulated` is the density of a table, through any frequency responses. `lines` answers the same questions for tones.
+`tabulated` is the density of a table, through any `transfers`, and `origin` counts the integrators that a chain of
+them leaves. `lines` answers the same questions for tones.
 """
 
 from .density import REACH, Density, Span
 from .lines import Lines
+from .origin import model_series
 from .panels import NODES, Panels, empty_panels, gauss, octaves, resolve
 from .quadrature import node_weights
-from .tabulated import MeasuredResponse, TabulatedDensity, Transfer, interpolate
+from .tabulated import TabulatedDensity
+from .transfers import MeasuredResponse, Transfer, interpolate
 
 __all__ = [
     "Density",
@@ -23,6 +26,7 @@ __all__ = [
     "empty_panels",
     "gauss",
     "interpolate",
+    "model_series",
     "node_weights",
     "octaves",
     "resolve",

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...windows import Window
-from ..estimate import Estimate, outer
+from ..estimate import Estimate, symmetric
 
 
 class Lines(NamedTuple):
@@ -21,11 +21,21 @@ class Lines(NamedTuple):
         return np.array([[window.weight(self.omega, T, self.dt) / 2 for T in exposure] for window in windows])
 
     def weigh(self, windows: Sequence[Window], exposure: np.ndarray) -> Estimate:
-        return self._summed(self.weights(windows, exposure))
+        sums = np.array([_summed(self.amplitude, self.weights(windows, [T])[:, 0]) for T in exposure])
+        return Estimate(*sums.transpose(1, 2, 0, 3, 4)[:, :, :, None])
 
     def accumulate(self, windows: Sequence[Window], exposure: float, omega: np.ndarray) -> Estimate:
-        return self._summed(self.weights(windows, [exposure]) * (self.omega <= omega[:, None]))
+        order, outputs = np.argsort(omega), self.amplitude.value.shape[1]
+        weights, bands = self.weights(windows, [exposure])[:, 0], np.searchsorted(omega[order], self.omega)
+        sums = np.zeros((2, len(windows), len(omega), 1, outputs, outputs))
+        for band in np.unique(bands[bands < len(omega)]):
+            sums[:, :, band, 0] = _summed(self.amplitude.pick(bands == band), weights[:, bands == band])
+        return Estimate(*sums.cumsum(2)[:, :, np.argsort(order)])
 
-    def _summed(self, weights: np.ndarray) -> Estimate:
-        signals = self.amplitude.pick(np.s_[:, :, None])
-        return Estimate(*(np.tensordot(weights, field, 1) for field in outer(signals, signals, by_input=False)))
+
+def _summed(amplitude: Estimate, weights: np.ndarray) -> Estimate:
+    """The covariance under each row of weights. No line's own matrix is formed, which keeps the memory linear."""
+    (value, error), size = amplitude, abs(amplitude.value)
+    parts, reach = np.vstack([value.real, value.imag]), 2 * size + error
+    values = [(parts.T * np.tile(row, 2)) @ parts for row in weights]
+    return Estimate(symmetric(np.array(values)), symmetric(np.array([(error.T * row) @ reach for row in weights])))

@@ -1,77 +1,57 @@
-"""Densities and frequency responses given as tables, and what a density becomes through a response."""
+"""A density given as a table, and what it becomes through some frequency responses."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
-from typing import NamedTuple
+from functools import reduce
 
 import numpy as np
 
 from ...checks import covariance_root
-from ..estimate import EPS, Estimate, outer, variances
+from ...windows import Window
+from ..estimate import EPS, Estimate, add_up, outer, variances
 from .density import Density, Span
-from .panels import Panels, octaves, resolve
+from .origin import drifts_left
+from .panels import NODES, Panels, empty_panels, octaves, resolve
+from .transfers import Transfer, interpolate
+
+#: Entries in the samples that are held at one time.
+_HELD = 1 << 22
 
 
-class Transfer(NamedTuple):
-    """A frequency response, ``[omega, output, input]``, that is smooth but for its `poles` and `knots`."""
+class _Swept(Density):
+    """A density that is sampled and integrated a stretch of frequencies at a time, which bounds the memory."""
 
-    response: Callable[[np.ndarray], Estimate]
-    outputs: list[str]
-    dt: float | None
-    poles: np.ndarray
-    knots: np.ndarray
-    integrators: np.ndarray
+    def stretches(self, span: Span) -> Iterator[list[Panels]]:
+        raise NotImplementedError
 
-    def apply(self, omega: np.ndarray, signals: Estimate) -> Estimate:
-        """The output for complex amplitudes ``[omega, input, source]``. One input and output repeat on every axis."""
-        (H, H_error), (x, x_error) = self.response(omega), signals
-        product = np.multiply if self.integrators.size == 1 else np.matmul
-        return Estimate(product(H, x), product(H_error + EPS * abs(H), abs(x)) + product(abs(H), x_error))
-
-
-def interpolate(knots: np.ndarray, values: np.ndarray, at: np.ndarray, loglog: bool = False) -> np.ndarray:
-    """Straight lines between the rows of `values`. With `loglog`, on logarithmic axes wherever no end is zero."""
-    k = np.clip(np.searchsorted(knots, at) - 1, 0, len(knots) - 2)
-    low, high, at = (each.reshape(-1, *[1] * (values.ndim - 1)) for each in (knots[k], knots[k + 1], at))
-    left, right = values[k], values[k + 1]
-    linear = (left * (high - at) + right * (at - low)) / (high - low)
-    if not loglog:
-        return linear
-    with np.errstate(all="ignore"):
-        power = left * np.exp((np.log(right) - np.log(left)) * np.log(at / low) / np.log(high / low))
-    return np.where((low > 0) & (left > 0) & (right > 0), power, linear)
-
-
-class MeasuredResponse:
-    """Magnitude on logarithmic axes and phase apart, so that a delay does not shrink the gain between points."""
-
-    def __init__(self, knots: np.ndarray, H: np.ndarray) -> None:
-        self.knots, self.magnitude, self.phase = knots, abs(H), np.unwrap(np.angle(H), axis=0)
-
-    def __call__(self, omega: np.ndarray) -> Estimate:
-        omega = np.clip(omega, *self.knots[[0, -1]])
-        size = interpolate(self.knots, self.magnitude, omega, loglog=True)
-        return Estimate(size * np.exp(1j * interpolate(self.knots, self.phase, omega)), 8 * EPS * size)
+    def integrated(self, integral: Callable[[list[Panels]], Estimate], span: Span) -> Estimate:
+        return reduce(lambda total, more: add_up([total, more]), map(integral, self.stretches(span)))
 
 
 @dataclass
-class TabulatedDensity(Density):
-    """A `table` of densities per Hz, ``[omega, axis]`` or ``[omega, axis, axis]``, through some `transfers` in turn."""
+class TabulatedDensity(_Swept):
+    """A `table` of densities per Hz, ``[omega, axis]`` or ``[omega, axis, axis]``, through some `transfers` in turn.
+
+    As "bins", each row holds up to midway to its neighbours. The outer half of each end bin is folded into its inner
+    half, so that no power lies beyond the table, which for an FFT runs from zero to the Nyquist frequency.
+    """
 
     omega: np.ndarray
     table: np.ndarray
-    loglog: bool
+    interpolation: str
     transfers: tuple[Transfer, ...] = ()
 
     def __post_init__(self) -> None:
         self.power = variances(self.table).real if self.table.ndim == 3 else self.table
         self.dt = self.transfers[-1].dt if self.transfers else None
         self.poles = np.concatenate([np.zeros(0, complex), *(transfer.poles for transfer in self.transfers)])
+        # A row has power from knot k - 1 to k + 1 or, as a bin, from knot k to k + 1.
+        self.binned, middles = self.interpolation == "bins", (self.omega[1:] + self.omega[:-1]) / 2
+        self.knots = np.concatenate([self.omega[:1], middles, self.omega[-1:]]) if self.binned else self.omega
         # Where no power lies at zero frequency, nothing feeds an integrator.
-        drifts = np.where((self.omega[0] == 0) & self.power[:2].any(0), 0, -np.inf)
-        for counts in (transfer.integrators for transfer in self.transfers):
-            drifts = drifts + counts[0, 0] if counts.size == 1 else (counts + drifts).max(1)
-        self.drifts, self.white = drifts[None], np.zeros((1, len(drifts)), bool)
+        self.drifts = drifts_left(self.transfers, (self.omega[0] == 0) & self.power[: 2 - self.binned].any(0))[None]
+        self.white = np.zeros(self.drifts.shape, bool)
+        self.independent = self.table.ndim == 2 and all(transfer.repeats for transfer in self.transfers)
 
     def through(self, transfer: Transfer) -> "TabulatedDensity":
         return replace(self, transfers=(*self.transfers, transfer))
@@ -79,42 +59,126 @@ class TabulatedDensity(Density):
     @property
     def band(self) -> np.ndarray:
         """The lowest and highest frequency with any power, in rad/s; empty if there is none."""
-        live = np.flatnonzero(self.power.any(1))
-        return self.omega[[max(live[0] - 1, 0), min(live[-1] + 1, len(self.omega) - 1)]] if len(live) else np.zeros(0)
+        if not len(live := np.flatnonzero(self.power.any(1))):
+            return np.zeros(0)
+        return self.knots[np.clip([live[0] - (not self.binned), live[-1] + 1], 0, len(self.knots) - 1)]
 
     @property
     def rates(self) -> np.ndarray:
         """A peak in the table acts like a pole as wide as the spacing of its points."""
         return np.concatenate([(-np.gradient(self.omega) / 2 + 1j * self.omega)[self.power.any(1)], self.poles])
 
-    def _root(self, omega: np.ndarray) -> np.ndarray:
-        """A square root of the table's density per Hz. Log-log cross-spectra keep their coherence linear."""
-        sigma = np.sqrt(np.maximum(interpolate(self.omega, self.power, omega, self.loglog), 0))[:, :, None]
-        if self.table.ndim == 2:
-            return sigma * np.eye(sigma.shape[1])
-        table = _coherence(self.table) if self.loglog else self.table
-        return sigma * covariance_root(_coherence(interpolate(self.omega, table, omega)), "density", 1e-6)
+    def _between(self, rows: np.ndarray, omega: np.ndarray) -> np.ndarray:
+        if not self.binned:
+            return interpolate(self.omega, rows, omega, self.interpolation == "loglog")
+        k = np.searchsorted(self.knots[1:-1], omega)
+        return rows[k] * np.where((k == 0) | (k == len(rows) - 1), 2, 1).reshape(-1, *[1] * (rows.ndim - 1))
 
-    def at(self, omega: np.ndarray) -> Estimate:
-        root = self._root(omega) / np.sqrt(2 * np.pi)
-        signals = Estimate(root, 8 * EPS * abs(root))
-        if self.table.ndim == 3:
-            # Coherent axes can cancel, down to the rounding of their coherence. Empty sources carry that error along.
-            signals = Estimate(np.dstack([root, 0 * root]), np.dstack([signals.error, np.sqrt(8 * EPS) * abs(root)]))
+    def _sigma(self, omega: np.ndarray) -> np.ndarray:
+        """The root of each axis' density per rad/s, ``[omega, axis, 1]``."""
+        return np.sqrt(np.maximum(self._between(self.power, omega), 0) / (2 * np.pi))[:, :, None]
+
+    def _coherence_at(self, omega: np.ndarray) -> np.ndarray:
+        """Log-log cross-spectra keep their coherence linear."""
+        if self.interpolation != "loglog":
+            return _coherence(self._between(self.table, omega))
+        first, last = np.clip(np.searchsorted(self.omega, [omega.min(), omega.max()]), 1, len(self.omega) - 1)
+        rows = slice(first - 1, last + 1)
+        return _coherence(interpolate(self.omega[rows], _coherence(self.table[rows]), omega))
+
+    def _passed(self, omega: np.ndarray, signals: Estimate) -> Estimate:
         for transfer in self.transfers:
             signals = transfer.apply(omega, signals)
+        return signals
+
+    def at(self, omega: np.ndarray) -> Estimate:
+        if self.table.ndim == 2:
+            root = self._sigma(omega) * np.eye(self.power.shape[1])
+            signals = Estimate(root, 8 * EPS * root)
+        else:
+            root = self._sigma(omega) * covariance_root(self._coherence_at(omega), "density", 1e-6)
+            # Coherent axes can cancel, down to the rounding of their coherence. Empty sources carry that error along.
+            errors = [8 * EPS * abs(root), np.sqrt(8 * EPS) * abs(root)]
+            signals = Estimate(np.dstack([root, 0 * root]), np.dstack(errors))
+        signals = self._passed(omega, signals)
         return outer(signals, signals, by_input=False)
 
-    def panels(self, span: Span) -> list[Panels]:
-        low, high = self.band if self.power.any() else self.omega[:2]
-        knots = np.concatenate([self.omega, span.breaks, *(transfer.knots for transfer in self.transfers)])
-        bottom = low or min(abs(self.poles).min(initial=span.slowest) / 8, knots[knots > 0].min())
-        edges = np.unique(np.clip(np.append(octaves(bottom, high), knots), low, high))
-        with np.errstate(all="ignore"):
-            return resolve(self.at, edges, self.poles)
+    def columns_at(self, omega: np.ndarray) -> Estimate:
+        """The density of independent axes, each as a source with one output: ``[omega, axis, 1, 1]``."""
+        root = self._sigma(omega)
+        size, error = map(abs, self._passed(omega, Estimate(root, 8 * EPS * root)))
+        return Estimate(size[..., None] ** 2, (error * (2 * size + error))[..., None])
 
-    def integrated(self, integral: Callable[[list[Panels]], Estimate], span: Span) -> Estimate:
-        return integral(self.panels(span))
+    def edges(self, span: Span, entries: int) -> Iterator[np.ndarray]:
+        """The edges of the bands to sample, in stretches that suit samples of so many `entries`."""
+        low, high = self.band if self.power.any() else self.knots[:2]
+        knots = np.concatenate([self.knots, span.breaks, *(transfer.knots for transfer in self.transfers)])
+        bottom = low or min(abs(self.poles).min(initial=span.slowest) / 8, knots[knots > 0].min())
+        edges, step = np.unique(np.clip(np.append(octaves(bottom, high), knots), low, high)), _HELD // (NODES * entries)
+        if 100 * len(self.poles) > step:  # The bands that the poles add may not fit in one stretch.
+            edges = np.union1d(edges, empty_panels(edges, self.poles).low)
+        return (edges[start : start + step + 2] for start in range(0, len(edges) - 1, step + 1))
+
+    def stretches(self, span: Span) -> Iterator[list[Panels]]:
+        widest = max([self.power.shape[1], *(len(transfer.outputs) for transfer in self.transfers)])
+        entries = widest**2 * (4 if self.table.ndim == 3 else 1)
+        return (resolve(self.at, edges, self.poles) for edges in self.edges(span, entries))
+
+    def weigh(self, windows: Sequence[Window], exposure: np.ndarray) -> Estimate:
+        if not self.independent:
+            return super().weigh(windows, exposure)
+        return self.marked(_diagonal(_Columns(self).weigh(windows, exposure)), windows)
+
+    def accumulate(self, windows: Sequence[Window], exposure: float, omega: np.ndarray) -> Estimate:
+        if not self.independent:
+            return super().accumulate(windows, exposure, omega)
+        return self.marked(_diagonal(_Columns(self).accumulate(windows, exposure, omega)), windows)
+
+    def curves(self, span: Span) -> tuple[np.ndarray, np.ndarray]:
+        """Rising frequencies that show every feature, and each output's density there."""
+        omega, power = [], []
+        with np.errstate(all="ignore"):
+            for stretch in (_Columns(self) if self.independent else self).stretches(span):
+                shown = [panels.pick(panels.low > 0) for panels in stretch]
+                omega += [panels.omega.ravel() for panels in shown]
+                power += [variances(panels.value).reshape(-1, self.drifts.size).copy() for panels in shown]
+        order = np.argsort(np.concatenate(omega))
+        return np.concatenate(omega)[order], np.concatenate(power)[order]
+
+
+class _Columns(_Swept):
+    """Independent axes as the sources of one output, so that their cost is in proportion to their number."""
+
+    def __init__(self, table: TabulatedDensity) -> None:
+        self.table, self.dt, self.drifts, self.white = table, table.dt, table.drifts.T, table.white.T
+
+    def stretches(self, span: Span) -> Iterator[list[Panels]]:
+        return map(self._resolved, self.table.edges(span, self.drifts.size))
+
+    def _resolved(self, edges: np.ndarray) -> list[Panels]:
+        """Sources are resolved by their sum, so in each band the axes are first brought to one size."""
+        if self.drifts.size == 1:
+            return resolve(self.table.columns_at, edges, self.table.poles)
+        sizes = self.table.columns_at((edges[1:] + edges[:-1]) / 2).value
+        sizes = np.where(sizes > 0, sizes, 1)
+
+        def size_at(omega: np.ndarray) -> np.ndarray:
+            return sizes[np.searchsorted(edges[1:-1], omega)]
+
+        def levelled(omega: np.ndarray) -> Estimate:
+            return Estimate(*(field / size_at(omega) for field in self.table.columns_at(omega)))
+
+        found = resolve(levelled, edges, self.table.poles)
+        for panels in found:
+            for field in (panels.value, panels.error):
+                field *= size_at(panels.omega)
+        return found
+
+
+def _diagonal(columns: Estimate) -> Estimate:
+    """``[..., axis, 1, 1]`` as ``[..., 1, axis, axis]``."""
+    on_diagonal = np.eye(columns.value.shape[-3], dtype=bool)
+    return Estimate(*(np.where(on_diagonal, field[..., None, :, :, 0], 0) for field in columns))
 
 
 def _coherence(density: np.ndarray) -> np.ndarray:

@@ -5,8 +5,10 @@ import numbers
 
 import numpy as np
 
+from ...checks import holds_quantity
 from ...errors import PointingError, caution
 from ...motions import Record
+from ...units import time_span
 from ..formats import Column, Columns, Table, open_table
 from ..guard import FilePath, opened
 from ..units import required_seconds_in
@@ -36,7 +38,7 @@ def read_record(
     columns : str, int or a sequence of them, optional
         The signals. By default, every other column of numbers.
     dt : float, optional
-        The sample period, always in seconds, in place of a time column.
+        The sample period, in seconds or as a quantity, in place of a time column.
     time_unit : {"ns", "us", "ms", "s", "min", "h", "days", "weeks"}, optional
         The unit of a time column of numbers. By default it is the one in the header, as in ``time (ms)``; days for
         a Julian date (JD, MJD, BJD); and otherwise seconds.
@@ -63,6 +65,7 @@ def read_record(
     >>> record.time.tolist(), record.samples[:, 0].tolist()
     ([0.0, 0.01, 0.02], [0.5, 0.25, 0.75])
     """
+    dt = time_span(dt, "dt") if holds_quantity(dt) else dt
     _check_options(time, dt, time_unit)
     with opened(path) as file:
         table = open_table(file, 1 if dt else 2, separator, decimal, encoding)

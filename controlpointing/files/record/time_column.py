@@ -1,5 +1,6 @@
 """Which column of a table is the time, and what it is in seconds."""
 
+import math
 import re
 
 import numpy as np
@@ -55,7 +56,7 @@ def times_in_seconds(table: Table, column: int, times: np.ndarray, time_unit: st
         caution(f"The times in {table.describe(column)} are too large to resolve their steps well. Subtract the first.")
     unit = required_seconds_in(time_unit) if time_unit is not None else _unit_of(table, column, times[0])
     # 1e-3 is not exact in binary, but 1000 is.
-    return times * unit if unit >= 1 else times / round(1 / unit)
+    return times / per_second if math.isclose(1 / unit, per_second := round(1 / unit)) else times * unit
 
 
 def _unit_of(table: Table, column: int, first_time: float) -> float:

@@ -37,12 +37,6 @@ def find_frequency(table: Table) -> int:
     return found[0]
 
 
-def required_hertz_in(unit: str, option: str) -> float:
-    if hertz := hertz_in(str(unit)):
-        return hertz
-    raise PointingError(f"{option} is {unit!r}, which is unknown. Use {FREQUENCY_UNITS}.")
-
-
 def _hertz_in_match(unit: str) -> float:
     return hertz_in(unit) or RADIAN_PER_SECOND  # Only rad/s has further spellings in _UNIT.
 

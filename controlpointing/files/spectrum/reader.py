@@ -6,10 +6,10 @@ from ...errors import PointingError
 from ...motions import LINEAR, Spectrum
 from ..formats import Column, Columns, Table, open_table
 from ..guard import FilePath, opened
+from ..units import required_hertz_in
 from .header import (
     check_linear,
     find_frequency,
-    required_hertz_in,
     stated_band,
     stated_frequency_unit,
     states_amplitude,
@@ -45,7 +45,7 @@ def read_spectrum(
         first if there is no header. The rows may be in any order.
     columns : str, int or a sequence of them, optional
         The densities. By default, every other column of numbers.
-    interpolation : {"linear", "loglog"}
+    interpolation : {"linear", "loglog", "bins"}
         How the density runs between rows; see `Spectrum`.
     frequency_unit : {"mHz", "Hz", "kHz", "MHz", "rpm", "rad/s"}, optional
         Overrides the unit in the header.
