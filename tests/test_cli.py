@@ -81,3 +81,14 @@ def test_a_mistake_is_one_line(capsys, words, message):
     out, err = capsys.readouterr()
     assert (out, err.count("\n")) == ("", 1)
     assert message in err
+
+
+def test_no_output_replaces_an_input(tmp_path, monkeypatch, capsys):
+    monkeypatch.setenv("HOME", str(tmp_path))
+    text = "time,x\n" + "".join(f"{k / 100},{k % 7}\n" for k in range(500))
+    (tmp_path / "run.png").write_text(text)
+    (tmp_path / "link.png").hardlink_to(tmp_path / "run.png")
+    for output in (tmp_path / "run.png", tmp_path / "link.png", tmp_path / ".." / tmp_path.name / "run.png"):
+        assert main(["record", "~/run.png", "--exposure", "0.1", "--plot", str(output)])
+        assert (tmp_path / "run.png").read_text() == text
+        assert "input" in capsys.readouterr().err

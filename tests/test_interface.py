@@ -70,7 +70,7 @@ def test_released_calls_still_fit():
 
 
 def test_import_loads_nothing_heavy():
-    heavy = "{'pandas', 'joblib', 'tqdm', 'matio', 'h5py', 'controlpointing.files'}"
+    heavy = "{'pandas', 'joblib', 'tqdm', 'matio', 'h5py', 'astropy', 'pint', 'flint', 'controlpointing.files'}"
     script = (
         f"import sys, control; had = set(sys.modules); import controlpointing; print({heavy} & set(sys.modules) - had)"
     )

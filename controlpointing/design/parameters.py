@@ -57,10 +57,8 @@ class Parameters:
 
     def _range(self, name: str, bound: Any) -> np.ndarray:
         """The start, the lower bound and the upper bound of each entry of a parameter."""
-        start, no_pair = (
-            self.start[name],
-            PointingError(f"bounds[{name!r}] must be a pair (low, high), with None for no bound."),
-        )
+        start = self.start[name]
+        no_pair = PointingError(f"bounds[{name!r}] must be a pair (low, high), with None for no bound.")
         try:
             low, high = bound
         except (TypeError, ValueError):

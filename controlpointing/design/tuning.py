@@ -175,8 +175,8 @@ class _Problem:
         for number, (function, (slack, unit)) in enumerate(
             zip(self.functions, self._slacks(parameters), strict=True), 1
         ):
-            own = getattr(function, "__name__", "<lambda>").replace("<lambda>", f"function {number}")
-            name = self.names.get(id(function), own)
+            title = getattr(function, "__name__", "<lambda>").replace("<lambda>", f"function {number}")
+            name = self.names.get(id(function), title)
             row = {"kind": "hard", "requirement": name, "exposure": np.nan, "output": "", "limit": 0.0, "ratio": np.nan}
             rows += [
                 row | {"unit": unit, "value": value, "margin": value, "passed": bool(value >= 0)} for value in slack

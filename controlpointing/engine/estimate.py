@@ -41,11 +41,11 @@ def relative_error(error: np.ndarray, covariance: np.ndarray) -> np.ndarray:
     The rows and columns of unbounded variances do not count; any other entry that is not a number counts as inf.
     """
     sigma = np.sqrt(abs(variances(covariance)))
-    scale = sigma[..., :, None] * sigma[..., None, :]
-    if scale.min(initial=1) > 1e-150 and (scale + error).max(initial=0) < 1e150:
-        return (error / scale).max((-2, -1))
     with np.errstate(all="ignore"):
-        ratio, unbounded = np.where(error == 0, 0, error / scale), np.isinf(sigma)
+        ratio = error / (sigma[..., :, None] * sigma[..., None, :])
+    if (worst := ratio.max((-2, -1))).max(initial=0) < np.inf and sigma.max(initial=0) < np.inf:
+        return worst
+    ratio, unbounded = np.where(error == 0, 0, ratio), np.isinf(sigma)
     ratio = np.where(unbounded[..., :, None] | unbounded[..., None, :], 0, np.where(np.isnan(ratio), np.inf, ratio))
     return ratio.max((-2, -1))
 

@@ -71,7 +71,7 @@ class MotionOTF:
         return f"<MotionOTF of the {self.part}: shape {self.otf.shape}, least MTF {self.mtf.min(initial=1):.4g}>"
 
     def to_pandas(self) -> "pd.DataFrame":
-        """A row for each exposure and frequency: `exposure`, `fx`, `fy`, any `unit` that they are per, `otf` and `mtf`."""
+        """A row for each exposure and frequency: `exposure`, `fx`, `fy`, any `unit` they are per, `otf` and `mtf`."""
         import pandas as pd
 
         rows = {"exposure": np.repeat(self.exposure, self.fx.size)}

@@ -1,4 +1,4 @@
-"""Reading a sampled motion at times that fall between its ticks: on both sides, so that a verdict can take the worse."""
+"""Reading a sampled motion on both sides of a time between its ticks, so that a verdict can take the worse."""
 
 from collections.abc import Sequence
 from itertools import product
@@ -106,7 +106,7 @@ def _held(motion: Motion, sides: dict[float, _Side], metric: Metric) -> Motion:
 
 
 class _Held(Motion):
-    """A sampled source that takes any time, as those beside it do, and rounds it to one side for the `metric` judged."""
+    """A sampled source that takes any time, like those beside it, and rounds it to one side for the `metric` judged."""
 
     def __init__(self, motion: Motion, side: _Side, metric: Metric) -> None:
         self.motion, self.side, self.metric = motion, side, metric

@@ -41,7 +41,7 @@ def _worst(several: list[Judgement]) -> Judgement:
     fields = {
         name: np.array([getattr(one, name) for one in several]) for name in ("exposure", "value", "margin", "ratio")
     }
-    return several[0]._replace(**{name: np.take_along_axis(each, worst, 0)[0] for name, each in fields.items()})  # type: ignore[arg-type]
+    return several[0]._replace(**{name: np.take_along_axis(each, worst, 0)[0] for name, each in fields.items()})
 
 
 def _fraction(value: float, name: str) -> float:
@@ -208,25 +208,12 @@ class MTFRequirement(_Limit):
         return metric_named(PARTS[self.part])
 
     def _judge(self, measured: Measurement, metric: Metric, axes: list[int]) -> Judgement:
-        frequency, limit = (
-            float(cycles_per(self.frequency, "frequency", image_unit(measured, axes))),
-            np.array([self.minimum]),
-        )
-        value = np.array(
-            [[blur.extreme(frequency, worst=True)[1]] for blur in blurs_of(measured, self.part, None, axes)]
-        )
+        frequency = float(cycles_per(self.frequency, "frequency", image_unit(measured, axes)))
+        blurs, limit = blurs_of(measured, self.part, None, axes), np.array([self.minimum])
+        value = np.array([[blur.extreme(frequency, worst=True)[1]] for blur in blurs])
+        ratio = limit / np.maximum(value, 1e-300)
         title, rows = f"{self.part} MTF at {self.frequency:g}", [_row_name(measured.motion, axes)]
-        return Judgement(
-            title,
-            measured.exposure,
-            rows,
-            [axes],
-            [None],
-            value,
-            limit,
-            value - limit,
-            limit / np.maximum(value, 1e-300),
-        )
+        return Judgement(title, measured.exposure, rows, [axes], [None], value, limit, value - limit, ratio)
 
 
 AnyRequirement = Requirement | MTFRequirement

@@ -119,10 +119,8 @@ def longest_exposure(
     >>> print(round(cp.longest_exposure(cp.examples.first_order(), "jitter", 0.1), 4))
     0.1501
     """
-    requirement, moving = (
-        _as_limit(metric, limit, frequency, part, separation=separation, outputs=outputs),
-        motion_in(motion, noise, unit),
-    )
+    requirement = _as_limit(metric, limit, frequency, part, separation=separation, outputs=outputs)
+    moving = motion_in(motion, noise, unit)
 
     def ratios(exposure: np.ndarray) -> np.ndarray:
         return requirement.judge(moving, exposure).ratio

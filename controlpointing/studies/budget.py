@@ -144,10 +144,8 @@ def pointing_budget(
     if (split := motion.sources()) is None:
         raise PointingError("Only a system can be split by input. Pass other motions in a dict, each under a name.")
     result_size(len(split.parts) * exposure.size * len(motion.output_labels) ** 2, "The sources, exposures and outputs")
-    total, parts = (
-        Measurement(motion, exposure),
-        {name: Measurement(in_unit(one, motion.unit), exposure) for name, one in split.parts.items()},
-    )
+    total = Measurement(motion, exposure)
+    parts = {name: Measurement(in_unit(one, motion.unit), exposure) for name, one in split.parts.items()}
     if split.separate:
         warn_of_rounding(split.parts, total.asked)
     found = add_up(map(_measured_quietly, parts.values()))

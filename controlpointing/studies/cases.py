@@ -55,10 +55,8 @@ def as_cases(cases: Any, build: Callable) -> tuple["pd.DataFrame", np.ndarray]:
     elif isinstance(cases, list | tuple) and all(isinstance(case, Mapping) for case in cases):
         names = list(dict.fromkeys(name for case in cases for name in case))
         columns = {name: _cells([case.get(name, defaults.get(name, np.nan)) for case in cases]) for name in names}
-        table, absent = (
-            pd.DataFrame(columns, dtype=object),
-            np.array([[name not in case for name in names] for case in cases]),
-        )
+        table = pd.DataFrame(columns, dtype=object)
+        absent = np.array([[name not in case for name in names] for case in cases])
     if not isinstance(table, pd.DataFrame) or table.empty:
         raise PointingError(
             "There are no cases. Pass a dict of sequences for a grid, or a DataFrame with a case a row."

@@ -1,3 +1,5 @@
+import pickle
+
 import control as ct
 import galsim
 import lentil
@@ -154,3 +156,8 @@ def test_kernel_of_a_record():
 def test_kernel_cut_off():
     with pytest.warns(cp.PointingWarning, match="cuts off"):
         assert cp.motion_psf(SKEWED, 1, 7).sum() == pytest.approx(1)
+
+
+def test_transfer_function_can_be_pickled():
+    otf = cp.motion_otf(cp.pointing_metrics(cp.examples.first_order(), 0.5), [0.1, 0.5], 0)
+    assert_allclose(pickle.loads(pickle.dumps(otf)).mtf, otf.mtf)

@@ -108,3 +108,9 @@ def test_lookalikes_are_refused():
         cp.PointingLoop(ct.ss(-np.eye(2), np.eye(2), np.eye(2), 0), 1, sensor=ct.pade(0.1, 1))
     with pytest.raises(cp.PointingError, match="through"):
         cp.PointingLoop(RIGID, PD).driven_by(torque=cp.Tones(1, 1))
+
+
+def test_block_with_no_timebase_runs_on_the_plants_clock():
+    plant = ct.tf(0.5, [1, -1], 0.1)
+    found, expected = (cp.PointingLoop(plant, ct.tf([1, -0.2], [1, 0.1], dt)).path("torque") for dt in (None, 0.1))
+    assert found.dt == 0.1 and found(0.5j) == pytest.approx(expected(0.5j))

@@ -53,3 +53,8 @@ def test_many_modes_against_lyapunov():
 def test_refusals(arguments, message):
     with pytest.raises(cp.PointingError, match=message):
         cp.ModalModel(*arguments)
+
+
+def test_dotted_names_stay_distinct():
+    sys = cp.ModalModel([1], 0.1, [1], [[1, 2]], outputs=["a.b", "a_b"]).to_statespace()
+    assert sys.output_labels == ["a_b_", "a_b"]

@@ -128,3 +128,10 @@ def test_pandas_dates_and_missing_values():
     )
     record = cp.Record(frame.index, frame)
     assert_allclose(np.column_stack([record.time, record.samples]), [[0, 1, 4], [0.25, np.nan, 5], [0.5, 3, 6]])
+
+
+def test_failed_simulation_is_refused():
+    response = ct.step_response(ct.tf(1, [1, 1]), np.arange(500) / 100)
+    response.success, response.message = False, "Step size too small."
+    with pytest.raises(cp.PointingError, match="failed: Step size too small"):
+        cp.pointing_metrics(response, 0.1)

@@ -94,3 +94,25 @@ def test_all_zero():
 def test_refusals(hz, density, message):
     with pytest.raises(cp.PointingError, match=message):
         cp.Spectrum(hz, density)
+
+
+def test_bins_keep_an_estimates_power():
+    hz, power = signal.welch(np.sin(2 * np.pi * 0.05 * np.arange(20000) / 100), 100, detrend=False)
+    found = cp.pointing_metrics(cp.Spectrum(hz, power, interpolation="bins"), 1).accuracy.item()
+    assert found == pytest.approx(power.sum() * hz[1], rel=1e-10) == pytest.approx(0.504, abs=1e-3)
+    with pytest.warns(cp.PointingWarning, match='interpolation="bins"'):
+        assert cp.pointing_metrics(cp.Spectrum(hz, power), 1).accuracy.item() == pytest.approx(0.339, abs=1e-3)
+    cp.Spectrum(hz, np.ones_like(hz))
+
+
+def test_data_from_a_discrete_system_make_a_sampled_motion():
+    sampled, band = ct.tf(0.3, [1, -0.7], 0.01), cp.Spectrum([1, 45], [1, 1])
+    data = ct.frd(sampled, np.linspace(2 * np.pi, 90 * np.pi, 4000))
+    found, expected = (cp.pointing_metrics(band.through(one), 0.05) for one in (data, sampled))
+    assert_allclose(found.jitter, expected.jitter, rtol=1e-5)
+
+
+def test_a_later_zero_cancels_an_integrator():
+    s, band = ct.tf("s"), cp.Spectrum([0, 10], [1, 1])
+    found = cp.pointing_metrics(band.through(1 / s).through(s / (s + 1)), 1)
+    assert found.accuracy.item() == pytest.approx(np.arctan(20 * np.pi) / (2 * np.pi), rel=1e-9)

@@ -42,3 +42,10 @@ def test_confidence_of_tones_is_warned_about():
 
 def test_through_a_gain():
     assert_allclose(cp.Tones([3], [[1, 2]]).through([[1, 1]]).through(2).amplitude, [[6]])
+
+
+def test_axes_join_inputs_by_name():
+    plant = ct.ss([], [], [], [[1, 10]], inputs=["x", "y"])
+    assert cp.Tones([5], [[1, 0]], outputs=["y", "x"]).through(plant).amplitude.item() == 10
+    with pytest.warns(cp.PointingWarning, match="by position"):
+        cp.Tones([5], [[1, 0]], outputs=["y", "z"]).through(plant)

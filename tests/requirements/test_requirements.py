@@ -128,3 +128,20 @@ def test_drifts_of_several_records_add(rate):
 def test_longest_exposure_for_the_stability_of_a_record():
     with pytest.warns(cp.PointingWarning, match="up to 19 s"):
         assert cp.longest_exposure(cp.simulate(LAG, 20, 0.01, rng=0), "PDE", 10, separation=1) == np.inf
+
+
+def test_exposure_between_ticks_takes_the_worse_side():
+    sampled = ct.ss(0.99, 1, 1, 0, 0.125)
+    below, above = cp.pointing_metrics(sampled, [0.5, 0.625]).rms("RPE")[:, 0]
+    limit = cp.Requirement("RPE", (below + above) / 2, 0.55)
+    row = cp.verify(sampled, limit).iloc[0]
+    assert (row["value"], row["exposure"], row["passed"]) == (pytest.approx(above), 0.625, False)
+    # Displacement falls with exposure, so there the shorter side is the worse.
+    assert cp.verify(sampled, cp.Requirement("MPE", 1, 0.6))["exposure"].item() == 0.5
+    beside = cp.verify({"sampled": sampled, "still": cp.Tones(1, 0)}, limit)
+    assert beside["value"].item() == pytest.approx(above)
+
+
+def test_accuracy_needs_no_ticks():
+    row = cp.verify(ct.ss(0.99, 1, 1, 0, 0.125), cp.Requirement("APE", 8, 0.01)).iloc[0]
+    assert row["value"] == pytest.approx((1 - 0.99**2) ** -0.5)

@@ -74,8 +74,14 @@ def test_only_the_drifting_source_is_unbounded():
 
 def test_esa_loop_adds_up(data):
     sys = cp.read_model(data / "esa_fine_pointing.npz")
-    total, budget = cp.pointing_metrics(sys, T), cp.pointing_budget(sys, T)
+    with pytest.warns(cp.PointingWarning, match="budget's values for .* may be inaccurate") as caught:
+        total, budget = cp.pointing_metrics(sys, T), cp.pointing_budget(sys, T)
     assert len(budget.sources) == 56
+    # A tiny source either has its own digits, or its estimate says that it has not.
+    for index in (3, 34):
+        source, alone = list(budget.sources.values())[index], cp.pointing_metrics(sys[:, index], T)
+        assert entry_error(source.jitter, alone.jitter).max() <= max(10 * source.relative_error.max(), 1e-8)
+    assert len(caught) == 1
     assert_adds_up(budget, total)
     assert_adds_up(cp.mode_contributions(sys, T), total)
 

@@ -1,3 +1,4 @@
+import control as ct
 import joblib
 import numpy as np
 import pandas as pd
@@ -97,3 +98,24 @@ def test_sampled_cases_are_summed_up_under_the_exposure_asked_for():
 def test_histogram_of_a_constant():
     result = cp.sweep(cp.Tones, pd.DataFrame({"hz": np.linspace(1, 2, 50), "amplitude": 1}), 0.1)
     assert sum(bar.get_height() for bar in result.plot("APE", kind="histogram").axes[0, 0].patches) == 50
+
+
+def test_stability():
+    table = cp.sweep(cp.examples.first_order, {"a": [-1]}, 0.1, separation=2)
+    expected = np.expm1(-0.1) ** 2 * np.exp(-1.9) / 0.01
+    assert table.worst("PDE")["stability"].item() == pytest.approx(2 * (0.1 + np.expm1(-0.1)) / 0.01 - expected)
+    with pytest.raises(cp.PointingError, match="separation="):
+        cp.sweep(cp.examples.first_order, {"a": [-1]}, 0.1).worst("PDE")
+
+
+@pytest.mark.parametrize("backend", ["loky", "multiprocessing"])
+def test_workers_take_python_controls_settings(backend, monkeypatch):
+    monkeypatch.setitem(ct.config.defaults, "control.default_dt", 0.01)
+    with joblib.parallel_config(backend=backend):
+        table = cp.sweep(lambda a: ct.tf(1, [1, a]), {"a": [0.5, 0.5]}, 0.1, n_jobs=2).to_pandas()
+    assert_allclose(table["jitter"], cp.pointing_metrics(ct.tf(1, [1, 0.5], 0.01), 0.1).jitter.item())
+
+
+def test_a_case_may_leave_a_parameter_to_its_default():
+    table = cp.sweep(lambda a, b=2: ct.tf(b, [1, a]), [{"a": 1}, {"a": 1, "b": 4}], 1).to_pandas()
+    assert_allclose(table[["b", "accuracy"]], [[2, 2], [4, 8]])

@@ -32,7 +32,7 @@ def _exact(array: np.ndarray) -> np.ndarray:
 def _product(left: np.ndarray, right: np.ndarray) -> np.ndarray:
     from flint import arb_mat
 
-    first, second = (arb_mat(*matrix.shape, matrix.ravel().tolist()).mid() for matrix in (left, right))
+    first, second = (arb_mat(len(matrix), matrix.shape[1], matrix.ravel().tolist()).mid() for matrix in (left, right))
     return np.array((first * second).entries(), object).reshape(len(left), -1)
 
 

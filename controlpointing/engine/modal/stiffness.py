@@ -36,7 +36,7 @@ class Separated(NamedTuple):
 def untrusted(poles: np.ndarray, errors: np.ndarray) -> np.ndarray:
     """Which parts of a stack have poles that may be far off."""
     allowed = _TRUSTED_IF_LARGE if poles.shape[-1] > _LARGE else _TRUSTED
-    return ~(errors <= allowed * abs(poles)).all(-1)
+    return np.asarray(~(errors <= allowed * abs(poles)).all(-1))
 
 
 def _unforced(A: np.ndarray) -> Part:

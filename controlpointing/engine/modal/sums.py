@@ -68,11 +68,9 @@ def _table(windows: tuple[Share, ...]) -> _Table:
     )
     near[1, :, 2], far[1, :, 0] = 0, -series[:, 1]
     far[2, :, 2], near[2, :, 0] = 0, -rational[:, 1]
-    rows = (
-        weights.reshape(-1, 1, weights.shape[-1])
-        for weights in (near, far, np.pad(exponential[:, :depth], [(0, 0), (1, 0)]))
-    )
-    return _Table(radius, *rows, *_constant_factors(series, -rational[:, 1] / 2))
+    fading = np.pad(exponential[:, :depth], [(0, 0), (1, 0)])
+    near, far, fading = (weights.reshape(-1, 1, weights.shape[-1]) for weights in (near, far, fading))
+    return _Table(radius, near, far, fading, *_constant_factors(series, -rational[:, 1] / 2))
 
 
 def _lag_functions(table: _Table, exposure: np.ndarray, poles: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
