@@ -2,7 +2,7 @@
 
 import inspect
 import warnings
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
 
@@ -15,6 +15,9 @@ class PointingError(ValueError):
 
 class UnstableSystemError(PointingError):
     """A system with unstable or undamped poles, which has no stationary motion."""
+
+    #: Those poles, where they are known. A discrete system's are given as z - 1.
+    poles: Sequence[complex] = ()
 
 
 class PointingWarning(UserWarning):

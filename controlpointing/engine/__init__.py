@@ -6,13 +6,23 @@ an `Estimate`: values with their errors. `probability` turns covariances into qu
 """
 
 from .estimate import EPS, STRIP, Estimate, add_up, relative_error, semidefinite, variances
-from .feedback import frequency_grid, loop_margins
+from .feedback import loop_margins
 from .modal import DrivenSystem, LinearSystem, ModeShares, OneInput, Resolvent
 from .paper import by_exponential, by_trapezoids, displacement_alone
 from .probability import Profile, add_profiles, length_quantile, trace_profile
 from .samples import FEW_WINDOWS, MOST_RESIDUALS, Timeline, Windowed
 from .search import Search, Trial
-from .spectral import Density, Lines, MeasuredResponse, Span, TabulatedDensity, Transfer, interpolate, model_series
+from .spectral import (
+    Density,
+    Lines,
+    MeasuredResponse,
+    Span,
+    TabulatedDensity,
+    Transfer,
+    frequency_grid,
+    interpolate,
+    model_series,
+)
 from .statespace import MOST_COUPLED, Part, draw, joined, realise, transfer_variable, uncoupled_parts
 
 __all__ = [

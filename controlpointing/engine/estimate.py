@@ -91,3 +91,11 @@ def outer(left: Estimate, right: Estimate, by_input: bool) -> Estimate:
 def add_up(estimates: Iterable[Estimate]) -> Estimate:
     """The sum of some estimates of one shape."""
     return Estimate(*(np.sum(field, 0) for field in zip(*estimates, strict=True)))
+
+
+def hermitian_root(matrix: np.ndarray) -> np.ndarray:
+    """R with R R^H = `matrix`, but for its negative eigenvalues, in whatever units the rows are."""
+    sigma = np.sqrt(abs(variances(matrix)))[..., None]
+    scale = sigma * sigma.mT
+    values, vectors = np.linalg.eigh(np.divide(matrix, scale, out=np.zeros_like(matrix), where=scale > 0))
+    return sigma * vectors * np.sqrt(np.maximum(values, 0))[..., None, :]

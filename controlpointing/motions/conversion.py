@@ -56,7 +56,7 @@ class _Rescaled(Motion):
     def spectral_content(self) -> SpectralContent:
         densities, lines = self.motion.spectral_content()
         return SpectralContent(
-            tuple(_RescaledDensity(density, self.products) for density in densities),
+            tuple(_RescaledDensity(density, self.factors) for density in densities),
             tuple(Lines(one.omega, _times(one.amplitude, self.factors), one.dt) for one in lines),
         )
 
@@ -81,12 +81,16 @@ class _Rescaled(Motion):
 
 
 class _RescaledDensity(Density):
-    def __init__(self, density: Density, products: np.ndarray) -> None:
-        self.density, self.products = density, products
+    def __init__(self, density: Density, factors: np.ndarray) -> None:
+        self.density, self.factors, self.products = density, factors, np.outer(factors, factors)
+        self.poles, self.knots = density.poles, density.knots
         self.dt, self.drifts, self.white = density.dt, density.drifts, density.white
 
     def at(self, omega: np.ndarray) -> Estimate:
         return _times(self.density.at(omega), self.products)
+
+    def root(self, omega: np.ndarray) -> Estimate:
+        return _times(self.density.root(omega), self.factors[:, None])
 
     def integrated(self, integral: Callable[..., Estimate], span: Span) -> Estimate:
         return _times(self.density.integrated(integral, span), self.products)

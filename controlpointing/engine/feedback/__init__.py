@@ -3,6 +3,6 @@
 `margins` takes a loop's sensitivity, and finds where each loop's gain crosses unity or the negative real axis.
 """
 
-from .margins import frequency_grid, loop_margins
+from .margins import loop_margins
 
-__all__ = ["frequency_grid", "loop_margins"]
+__all__ = ["loop_margins"]

@@ -12,6 +12,7 @@ import numpy as np
 from ...errors import caution
 from ..estimate import Estimate
 from ..modal import Modes, PartialFractions, Resolvent, corrected_modes, diagonalise, join
+from ..spectral import frequency_grid
 from ..statespace import Part, continuous_poles, decay, transfer_variable
 
 _AROUND_POLE = np.sinh(np.linspace(-4, 4, 25))
@@ -20,16 +21,6 @@ _BEYOND_POLES = 1e3
 _WIDEST = 1e8
 
 Response = Callable[[np.ndarray], np.ndarray]
-
-
-def frequency_grid(poles: np.ndarray, dt: float | None) -> np.ndarray:
-    """Frequencies from well below the slowest pole to well above the fastest, dense around each resonance."""
-    rates = abs(poles[abs(poles) > 1e-13 * abs(poles).max(initial=0)])
-    top = np.pi / dt if dt else _BEYOND_POLES * (rates.max() if len(rates) else 1)
-    bottom = min(rates.min() if len(rates) else 1, top) / _BEYOND_POLES
-    resonant = poles[poles.imag > 2 * abs(poles.real)]
-    near = resonant.imag[:, None] + np.maximum(abs(resonant.real), 1e-9 * resonant.imag)[:, None] * _AROUND_POLE
-    return np.unique(np.clip(np.append(np.geomspace(bottom, top, int(24 * np.log10(top / bottom))), near), bottom, top))
 
 
 def _crossings(f: Response, omega: np.ndarray, values: np.ndarray) -> np.ndarray:

@@ -8,7 +8,7 @@ import numpy as np
 
 from ...windows import Residual, Share, Window
 from ..estimate import Estimate, outer, relative_error
-from ..spectral import REACH, Density, Panels, Span, octaves, resolve
+from ..spectral import REACH, Density, Panels, Samples, Span, octaves, resolve
 from .residuals import residual_sums
 from .sums import modal_sums, sum_terms
 from .system import LinearSystem
@@ -76,7 +76,14 @@ class DrivenSystem(Density):
         scale = (self.dt or 1) / np.pi
         return Estimate(value * scale, error * scale)
 
-    def integrated(self, integral: Callable[[list[Panels]], Estimate], span: Span) -> Estimate:
+    def root(self, omega: np.ndarray) -> Estimate:
+        return Estimate(*(field * np.sqrt((self.dt or 1) / np.pi) for field in self.system.response(omega, False)))
+
+    @property
+    def poles(self) -> np.ndarray:  # type: ignore[override]
+        return self.system.poles
+
+    def integrated(self, integral: Callable[[Samples], Estimate], span: Span) -> Estimate:
         """A large system tries its modes alone first, which often do."""
         edges = self.edges(span)
         for solve in (False, True) if self.system.large else (True,):
@@ -108,16 +115,22 @@ class OneInput(Density):
 
     def __init__(self, whole: DrivenSystem, index: int, last: dict[tuple, Estimate]) -> None:
         self.whole, self.own, self.last, self.dt = whole, slice(index, index + 1), last, whole.dt
-        self.drifts, self.white = whole.drifts[self.own], whole.white[self.own]
+        self.drifts, self.white, self.poles = whole.drifts[self.own], whole.white[self.own], whole.poles
 
     def at(self, omega: np.ndarray) -> Estimate:
         return self.whole.at(omega).pick(np.s_[:, self.own])
+
+    def root(self, omega: np.ndarray) -> Estimate:
+        return self.whole.root(omega).pick(np.s_[:, :, self.own])
+
+    def integrated(self, integral: Callable[[Samples], Estimate], span: Span) -> Estimate:
+        return self.whole.integrated(integral, span).pick(np.s_[:, :, self.own])
+
+    def accumulate(self, windows: Sequence[Window], exposure: float, omega: np.ndarray) -> Estimate:
+        return self.whole.accumulate(windows, exposure, omega).pick(np.s_[:, :, self.own])
 
     def weigh(self, windows: Sequence[Window], exposure: np.ndarray) -> Estimate:
         if (found := self.last.get(key := (*windows, exposure.tobytes()))) is None:
             self.last.clear()
             found = self.last[key] = self.whole.weigh(windows, exposure)
         return found.pick(np.s_[:, :, self.own])
-
-    def accumulate(self, windows: Sequence[Window], exposure: float, omega: np.ndarray) -> Estimate:
-        return self.whole.accumulate(windows, exposure, omega).pick(np.s_[:, :, self.own])

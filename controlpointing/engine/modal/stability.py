@@ -46,10 +46,12 @@ def _name(poles: np.ndarray, discrete: bool) -> str:
 
 
 def refuse(poles: np.ndarray, discrete: bool) -> UnstableSystemError:
-    return UnstableSystemError(
+    refusal = UnstableSystemError(
         f"The system has unstable or undamped poles, so its motion has no steady state: {_name(poles, discrete)}. "
         "Stabilise the loop, give undamped modes some damping, or remove those states if they play no part."
     )
+    refusal.poles = poles.tolist()
+    return refusal
 
 
 class _Attempt:

@@ -89,3 +89,9 @@ def separated(part: Part, discrete: bool) -> Separated | None:
     moving = np.concatenate([poles[_drifts(poles, others, discrete) > _MOVING] for poles, others in pairs])
     shaky = np.array([pole for pole in moving if _is_shaky(result, copy, pole)], complex)
     return Separated(result, np.concatenate([poles for poles, _ in pairs]), firm, shaky)
+
+
+def true_poles(part: Part, discrete: bool) -> np.ndarray:
+    """The poles of any part, stiff or not."""
+    with np.errstate(all="ignore"):
+        return block_poles((stiff.part if (stiff := separated(part, discrete)) else part).A)

@@ -8,7 +8,7 @@ them leaves. `lines` answers the same questions for tones.
 from .density import REACH, Density, Span
 from .lines import Lines
 from .origin import model_series
-from .panels import NODES, Panels, empty_panels, gauss, octaves, resolve
+from .panels import NODES, Panels, Samples, empty_panels, frequency_grid, gauss, octaves, resolve
 from .quadrature import node_weights
 from .tabulated import TabulatedDensity
 from .transfers import MeasuredResponse, Transfer, interpolate
@@ -20,10 +20,12 @@ __all__ = [
     "NODES",
     "Panels",
     "REACH",
+    "Samples",
     "Span",
     "TabulatedDensity",
     "Transfer",
     "empty_panels",
+    "frequency_grid",
     "gauss",
     "interpolate",
     "model_series",

@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...windows import Stability, Window
+from ...windows import ACCURACY, Stability, Window
 from ..estimate import Estimate, mark_unbounded
-from .panels import Panels
-from .quadrature import accumulate, integrate
+from .panels import Samples
+from .quadrature import accumulate, in_bins, integrate
 
 #: A spectrum with no end is integrated to this multiple of the fastest rate; what lies beyond is its inverse, at most.
 REACH = 1e13
@@ -38,24 +38,31 @@ class Density:
         The integrators in series between the noise and each output, ``[source, output]``.
     white : ndarray
         Where the density does not fall off at high frequency, ``[source, output]``.
+    poles, knots : ndarray
+        It is smooth but for these complex rates and these frequencies.
     """
 
     dt: float | None
     drifts: np.ndarray
     white: np.ndarray
+    poles = knots = np.zeros(0)
 
     def at(self, omega: np.ndarray) -> Estimate:
         """The density, ``[omega, source, output, output]``."""
         raise NotImplementedError
 
-    def integrated(self, integral: Callable[[list[Panels]], Estimate], span: Span) -> Estimate:
+    def root(self, omega: np.ndarray) -> Estimate:
+        """R, ``[omega, output, column]``, such that R R^H is the complex cross-spectrum of which `at` is the real part."""
+        raise NotImplementedError
+
+    def integrated(self, integral: Callable[[Samples], Estimate], span: Span) -> Estimate:
         """Sample the density for `span`, and apply `integral` to the samples."""
         raise NotImplementedError
 
     def weigh(self, windows: Sequence[Window], exposure: np.ndarray) -> Estimate:
         """The windows' values, ``[window, exposure, source, output, output]``."""
 
-        def integral(panels: list[Panels]) -> Estimate:
+        def integral(panels: Samples) -> Estimate:
             return self.marked(integrate(panels, windows, exposure, self.dt), windows)
 
         with np.errstate(all="ignore"):
@@ -64,12 +71,19 @@ class Density:
     def accumulate(self, windows: Sequence[Window], exposure: float, omega: np.ndarray) -> Estimate:
         """The windows' values gathered up to each frequency, ``[window, omega, source, output, output]``."""
 
-        def integral(panels: list[Panels]) -> Estimate:
+        def integral(panels: Samples) -> Estimate:
             return self.marked(accumulate(panels, windows, exposure, omega, self.dt), windows, band_limited=True)
 
         span = Span.of(windows, np.array([exposure]))
         with np.errstate(all="ignore"):
             return self.integrated(integral, Span(span.slowest, max(span.fastest, omega.max() / REACH), omega))
+
+    def powers(self, omega: np.ndarray) -> np.ndarray:
+        """The covariance below, between and above some rising frequencies, ``[bin, output, output]``."""
+        exposure, span = 3 * (self.dt or 1 / omega[-1]), Span(omega[omega > 0][0], omega[-1], omega)
+        with np.errstate(all="ignore"):
+            found = self.integrated(lambda panels: in_bins(panels, [ACCURACY], exposure, omega, self.dt), span)
+        return found.value[0].sum(1)
 
     def marked(self, found: Estimate, windows: Sequence[Window], band_limited: bool = False) -> Estimate:
         """The windows' values, with infinity for the variances that have no bound."""

@@ -12,12 +12,14 @@ import numpy as np
 from numpy.polynomial import legendre
 
 from ...windows import Fit, Residual, Window, residual_terms
-from ..estimate import Estimate
+from ..estimate import Estimate, add_up
 from ..precise import real_times_complex
-from .panels import Panels, gauss
+from .panels import Panels, Samples, Waves, gauss
 
 #: Up to this phase across half a panel, so many terms of their series give the Bessel functions.
 _SLOW, _TERMS = 3, 28
+#: Entries in the weights that are held at one time.
+_HELD = 1 << 21
 
 
 @cache
@@ -59,7 +61,7 @@ def _filon(phase: np.ndarray, count: int) -> np.ndarray:
     return real_times_complex(bessel, to_nodes)
 
 
-def _wave_rule(panels: Panels, lag: float | np.ndarray) -> np.ndarray:
+def wave_rule(panels: Panels, lag: float | np.ndarray) -> np.ndarray:
     """Weights for the integral of f(omega) exp(j omega lag), ``[..., panel, node]``, for one lag or a column."""
     centre, half = (panels.low + panels.high) / 2, (panels.high - panels.low) / 2
     rule = _filon((phase := half * lag).ravel(), panels.omega.shape[1]).reshape(*phase.shape, panels.omega.shape[1])
@@ -67,7 +69,8 @@ def _wave_rule(panels: Panels, lag: float | np.ndarray) -> np.ndarray:
     return rule
 
 
-def _plain_rule(panels: Panels) -> np.ndarray:
+def plain_rule(panels: Panels) -> np.ndarray:
+    """Weights for the integral of f(omega), ``[panel, node]``."""
     return (panels.high - panels.low)[:, None] / 2 * gauss(panels.omega.shape[1])[1]
 
 
@@ -75,10 +78,10 @@ def _residual_weights(panels: Panels, order: int, positions: np.ndarray, fit: Fi
     """`node_weights` for the residual at many instants, which a confidence bound asks for."""
     weights, far = np.empty((len(positions), *panels.omega.shape)), panels.pick(~fit.near)
     near, steady, waves = residual_terms(order, positions, fit)
-    weights[:, fit.near] = near * _plain_rule(panels)[fit.near]
-    steady *= _plain_rule(far)
+    weights[:, fit.near] = near * plain_rule(panels)[fit.near]
+    steady *= plain_rule(far)
     for lags, envelope in waves:
-        envelope *= _wave_rule(far, lags[:, None])
+        envelope *= wave_rule(far, lags[:, None])
         steady += envelope.real
     weights[:, ~fit.near] = steady
     return weights
@@ -90,41 +93,94 @@ def node_weights(panels: Panels, windows: Sequence[Window], exposure: float, dt:
     positions = [one.position for one in windows if isinstance(one, Residual) and one.integrators == first.integrators]
     if len(positions) == len(windows):
         return _residual_weights(panels, first.integrators - 1, np.array(positions), fit)
-    weights, rules = np.zeros((len(windows), *panels.omega.shape)), {0.0: _plain_rule(panels)}
+    weights, rules = np.zeros((len(windows), *panels.omega.shape)), {0.0: plain_rule(panels)}
     for total, window in zip(weights, windows, strict=True):
         for lag, envelope in window.carriers(fit):
             if lag not in rules:
-                rules[lag] = _wave_rule(panels, lag)
+                rules[lag] = wave_rule(panels, lag)
             total += (envelope * rules[lag]).real
     return weights
 
 
-def integrate(
-    spectrum: list[Panels], windows: Sequence[Window], exposure: np.ndarray, dt: float | None = None
-) -> Estimate:
-    """The windows' values, ``[window, exposure, source, output, output]``."""
-    value, error = np.zeros((2, len(windows), len(exposure), *spectrum[0].value.shape[2:]))
-    for whole in spectrum:
-        step = max((1 << 21) // (whole.omega.shape[1] * (len(windows) + 40)), 1)
-        for panels in (whole.pick(slice(start, start + step)) for start in range(0, len(whole.low), step)):
-            for k, T in enumerate(exposure):
-                weights = node_weights(panels, windows, T, dt)
-                value[:, k] += np.tensordot(weights, panels.value, 2)
-                error[:, k] += np.tensordot(abs(weights), panels.error, 2)
+def _wave_sums(waves: Waves, windows: Sequence[Window], exposure: np.ndarray) -> Estimate:
+    """Each band's part of the windows' values, ``[window, exposure, panel, source, output, output]``."""
+    fits = [Fit(waves.omega, waves.low, T, None) for T in exposure]
+    by_lag: dict[float, list[tuple[int, int, np.ndarray]]] = {}
+    sizes = np.zeros((len(windows), len(fits), *waves.omega.shape))
+    for i, k in np.ndindex(len(windows), len(fits)):
+        for lag, envelope in windows[i].carriers(fits[k]):
+            by_lag.setdefault(lag, []).append((i, k, envelope))
+            sizes[i, k] += abs(envelope)
+    flat, lags = waves.error.reshape(*waves.omega.shape, -1), np.array(list(by_lag))
+    value = np.zeros((*sizes.shape[:3], flat.shape[2]))
+    for some in np.array_split(lags, min(1 + len(lags) * flat.size // _HELD, len(lags))):
+        for lag, shares in zip(some, waves.shares(some), strict=True):
+            which, when, envelopes = zip(*by_lag[lag], strict=True)
+            np.add.at(value, (which, when), (np.stack(envelopes, 1) @ shares.reshape(flat.shape)).real.swapaxes(0, 1))
+    error = np.moveaxis(np.moveaxis(sizes, 2, 0).reshape(len(flat), -1, flat.shape[1]) @ flat, 0, 1)
+    return Estimate(*(field.reshape(*sizes.shape[:3], *waves.error.shape[2:]) for field in (value, error)))
+
+
+def _integrate_waves(waves: Waves, windows: Sequence[Window], exposure: np.ndarray) -> Estimate:
+    """A few windows and exposures at a time, which bounds the memory."""
+    if len(windows) * len(exposure) * waves.omega.size <= _HELD or len(windows) == len(exposure) == 1:
+        return Estimate(*(field.sum(2) for field in _wave_sums(waves, windows, exposure)))
+    if axis := len(exposure) > 1:
+        halves = [_integrate_waves(waves, windows, half) for half in np.array_split(exposure, 2)]
+    else:
+        middle = len(windows) // 2
+        halves = [_integrate_waves(waves, half, exposure) for half in (windows[:middle], windows[middle:])]
+    return Estimate(*(np.concatenate(field, int(axis)) for field in zip(*halves, strict=True)))
+
+
+def _integrate_panels(whole: Panels, windows: Sequence[Window], exposure: np.ndarray, dt: float | None) -> Estimate:
+    value, error = np.zeros((2, len(windows), len(exposure), *whole.value.shape[2:]))
+    step = max(_HELD // (whole.omega.shape[1] * (len(windows) + 40)), 1)
+    for panels in (whole.pick(slice(start, start + step)) for start in range(0, len(whole.low), step)):
+        for k, T in enumerate(exposure):
+            weights = node_weights(panels, windows, T, dt)
+            value[:, k] += np.tensordot(weights, panels.value, 2)
+            error[:, k] += np.tensordot(abs(weights), panels.error, 2)
     return Estimate(value, error)
 
 
-def accumulate(
-    spectrum: list[Panels], windows: Sequence[Window], exposure: float, omega: np.ndarray, dt: float | None = None
+def integrate(spectrum: Samples, windows: Sequence[Window], exposure: np.ndarray, dt: float | None = None) -> Estimate:
+    """The windows' values, ``[window, exposure, source, output, output]``."""
+    return add_up(
+        _integrate_waves(one, windows, exposure)
+        if isinstance(one, Waves)
+        else _integrate_panels(one, windows, exposure, dt)
+        for one in spectrum
+    )
+
+
+def _by_panel(piece: Panels | Waves, windows: Sequence[Window], exposure: float, dt: float | None) -> Estimate:
+    """``[panel, window, source, output, output]``."""
+    if isinstance(piece, Waves):
+        return Estimate(*(field[:, 0].swapaxes(0, 1) for field in _wave_sums(piece, windows, np.array([exposure]))))
+    weights, form = node_weights(piece, windows, exposure, dt), "wpn,pn...->pw..."
+    return Estimate(np.einsum(form, weights, piece.value), np.einsum(form, abs(weights), piece.error))
+
+
+def in_bins(
+    spectrum: Samples, windows: Sequence[Window], exposure: float, omega: np.ndarray, dt: float | None = None
 ) -> Estimate:
-    """The windows' values from zero up to each `omega`, ``[window, omega, source, output, output]``.
+    """The windows' values below, between and above the rising `omega`, ``[window, bin, source, output, output]``.
 
     Each `omega` inside the spectrum's range must be the edge of a panel.
     """
+    sums = np.zeros((2, len(omega) + 1, len(windows), *spectrum[0].error.shape[2:]))
+    for piece in spectrum:
+        band = np.searchsorted(omega, (piece.low + piece.high) / 2)
+        for total, part in zip(sums, _by_panel(piece, windows, exposure, dt), strict=True):
+            np.add.at(total, band, part)
+    return Estimate(*sums.swapaxes(1, 2))
+
+
+def accumulate(
+    spectrum: Samples, windows: Sequence[Window], exposure: float, omega: np.ndarray, dt: float | None = None
+) -> Estimate:
+    """The windows' values from zero up to each `omega`, ``[window, omega, source, output, output]``."""
     order = np.argsort(omega)
-    value, error = np.zeros((2, len(omega) + 1, len(windows), *spectrum[0].value.shape[2:]))
-    for panels in spectrum:
-        weights, band = node_weights(panels, windows, exposure, dt), np.searchsorted(omega[order], panels.high)
-        np.add.at(value, band, np.einsum("wpn,pn...->pw...", weights, panels.value))
-        np.add.at(error, band, np.einsum("wpn,pn...->pw...", abs(weights), panels.error))
-    return Estimate(*(field.cumsum(0)[np.argsort(order)].swapaxes(0, 1) for field in (value, error)))
+    bins = in_bins(spectrum, windows, exposure, omega[order], dt)
+    return Estimate(*(field.cumsum(1)[:, np.argsort(order)] for field in bins))

@@ -11,7 +11,7 @@ from ...windows import Window
 from ..estimate import EPS, Estimate, add_up, outer, variances
 from .density import Density, Span
 from .origin import drifts_left
-from .panels import NODES, Panels, empty_panels, octaves, resolve
+from .panels import NODES, Panels, Samples, empty_panels, octaves, resolve
 from .transfers import Transfer, interpolate
 
 #: Entries in the samples that are held at one time.
@@ -24,7 +24,7 @@ class _Swept(Density):
     def stretches(self, span: Span) -> Iterator[list[Panels]]:
         raise NotImplementedError
 
-    def integrated(self, integral: Callable[[list[Panels]], Estimate], span: Span) -> Estimate:
+    def integrated(self, integral: Callable[[Samples], Estimate], span: Span) -> Estimate:
         return reduce(lambda total, more: add_up([total, more]), map(integral, self.stretches(span)))
 
 
@@ -45,9 +45,10 @@ class TabulatedDensity(_Swept):
         self.power = variances(self.table).real if self.table.ndim == 3 else self.table
         self.dt = self.transfers[-1].dt if self.transfers else None
         self.poles = np.concatenate([np.zeros(0, complex), *(transfer.poles for transfer in self.transfers)])
-        # A row has power from knot k - 1 to k + 1 or, as a bin, from knot k to k + 1.
+        # A row has power from step k - 1 to k + 1 or, as a bin, from step k to k + 1.
         self.binned, middles = self.interpolation == "bins", (self.omega[1:] + self.omega[:-1]) / 2
-        self.knots = np.concatenate([self.omega[:1], middles, self.omega[-1:]]) if self.binned else self.omega
+        self.steps = np.concatenate([self.omega[:1], middles, self.omega[-1:]]) if self.binned else self.omega
+        self.knots = np.concatenate([self.steps, *(transfer.knots for transfer in self.transfers)])
         # Where no power lies at zero frequency, nothing feeds an integrator.
         self.drifts = drifts_left(self.transfers, (self.omega[0] == 0) & self.power[: 2 - self.binned].any(0))[None]
         self.white = np.zeros(self.drifts.shape, bool)
@@ -61,7 +62,7 @@ class TabulatedDensity(_Swept):
         """The lowest and highest frequency with any power, in rad/s; empty if there is none."""
         if not len(live := np.flatnonzero(self.power.any(1))):
             return np.zeros(0)
-        return self.knots[np.clip([live[0] - (not self.binned), live[-1] + 1], 0, len(self.knots) - 1)]
+        return self.steps[np.clip([live[0] - (not self.binned), live[-1] + 1], 0, len(self.steps) - 1)]
 
     @property
     def rates(self) -> np.ndarray:
@@ -71,7 +72,7 @@ class TabulatedDensity(_Swept):
     def _between(self, rows: np.ndarray, omega: np.ndarray) -> np.ndarray:
         if not self.binned:
             return interpolate(self.omega, rows, omega, self.interpolation == "loglog")
-        k = np.searchsorted(self.knots[1:-1], omega)
+        k = np.searchsorted(self.steps[1:-1], omega)
         return rows[k] * np.where((k == 0) | (k == len(rows) - 1), 2, 1).reshape(-1, *[1] * (rows.ndim - 1))
 
     def _sigma(self, omega: np.ndarray) -> np.ndarray:
@@ -92,6 +93,18 @@ class TabulatedDensity(_Swept):
         return signals
 
     def at(self, omega: np.ndarray) -> Estimate:
+        signals = self._root_within(omega)
+        return outer(signals, signals, by_input=False)
+
+    def root(self, omega: np.ndarray) -> Estimate:
+        inside = (self.omega[0] <= omega) & (omega <= self.omega[-1])
+        # One more frequency gives the result its shape, even if no other lies inside.
+        found = self._root_within(np.append(omega[inside], self.omega[-1]))
+        value, error = (np.zeros((len(omega), *field.shape[1:]), field.dtype) for field in found)
+        value[inside], error[inside] = found.pick(slice(-1))
+        return Estimate(value, error)
+
+    def _root_within(self, omega: np.ndarray) -> Estimate:
         if self.table.ndim == 2:
             root = self._sigma(omega) * np.eye(self.power.shape[1])
             signals = Estimate(root, 8 * EPS * root)
@@ -100,8 +113,7 @@ class TabulatedDensity(_Swept):
             # Coherent axes can cancel, down to the rounding of their coherence. Empty sources carry that error along.
             errors = [8 * EPS * abs(root), np.sqrt(8 * EPS) * abs(root)]
             signals = Estimate(np.dstack([root, 0 * root]), np.dstack(errors))
-        signals = self._passed(omega, signals)
-        return outer(signals, signals, by_input=False)
+        return self._passed(omega, signals)
 
     def columns_at(self, omega: np.ndarray) -> Estimate:
         """The density of independent axes, each as a source with one output: ``[omega, axis, 1, 1]``."""
@@ -111,8 +123,8 @@ class TabulatedDensity(_Swept):
 
     def edges(self, span: Span, entries: int) -> Iterator[np.ndarray]:
         """The edges of the bands to sample, in stretches that suit samples of so many `entries`."""
-        low, high = self.band if self.power.any() else self.knots[:2]
-        knots = np.concatenate([self.knots, span.breaks, *(transfer.knots for transfer in self.transfers)])
+        low, high = self.band if self.power.any() else self.steps[:2]
+        knots = np.append(self.knots, span.breaks)
         bottom = low or min(abs(self.poles).min(initial=span.slowest) / 8, knots[knots > 0].min())
         edges, step = np.unique(np.clip(np.append(octaves(bottom, high), knots), low, high)), _HELD // (NODES * entries)
         if 100 * len(self.poles) > step:  # The bands that the poles add may not fit in one stretch.

@@ -61,9 +61,9 @@ def _plainly_coupled(A: np.ndarray) -> bool:
     return bool((near | touches[near].any(0) | (touches & near).any(1)).all())
 
 
-def uncoupled_parts(A: np.ndarray, B: np.ndarray, C: np.ndarray) -> list[Part]:
-    """Split a system into stacks of equally large uncoupled parts."""
-    if len(A) <= _SMALL:
+def uncoupled_parts(A: np.ndarray, B: np.ndarray, C: np.ndarray, small: int = _SMALL) -> list[Part]:
+    """Split a system of more than `small` states into stacks of equally large uncoupled parts."""
+    if len(A) <= small:
         return [Part(A, B, C).pick(None)] if len(A) else []
     if len(A) > MOST_COUPLED:
         # One full row settles it, before the search takes memory for every entry.
