@@ -7,7 +7,9 @@ from .design import tune
 from .errors import PointingError, PointingWarning, UnstableSystemError
 from .imaging import motion_otf, motion_psf
 from .loops import (
+    LoopMotion,
     PointingLoop,
+    estimation_error,
     flexible_body,
     gyro_drift,
     lowpass_filter,
@@ -17,7 +19,7 @@ from .loops import (
     star_tracker,
 )
 from .metrics import PointingMetrics, displacement_covariance, pointing_metrics
-from .motions import ModalModel, Record, Spectrum, Tones, simulate, wheel_tones
+from .motions import ModalModel, Record, Spectrum, Tones, power_spectrum, simulate, wheel_tones
 from .requirements import MTFRequirement, Requirement, longest_exposure, verify
 from .studies import compare_loops, cumulative_variance, mode_contributions, pointing_budget, sweep
 
@@ -27,6 +29,7 @@ if TYPE_CHECKING:
 __version__ = "0.1.0"
 
 __all__ = [
+    "LoopMotion",
     "MTFRequirement",
     "ModalModel",
     "PointingError",
@@ -41,6 +44,7 @@ __all__ = [
     "compare_loops",
     "cumulative_variance",
     "displacement_covariance",
+    "estimation_error",
     "examples",
     "flexible_body",
     "gyro_drift",
@@ -53,6 +57,7 @@ __all__ = [
     "peak_filter",
     "pointing_budget",
     "pointing_metrics",
+    "power_spectrum",
     "reaction_wheels",
     "read_model",
     "read_record",

@@ -51,6 +51,14 @@ def holds_quantity(value: Any) -> bool:
 
 def numbers(value: Any, name: str, *, kind: type = float, finite: bool = True, copy: bool = True) -> np.ndarray:
     """An array of finite numbers, real unless `kind` is complex. Masked entries and pandas' NA count as NaN."""
+    plain = type(value) is np.ndarray and value.dtype.kind == "f"
+    result = value.astype(kind, copy=copy) if plain else _as_array(value, name, kind, copy)
+    if finite and np.count_nonzero(np.isfinite(result)) < result.size:
+        raise PointingError(f"{name} must be finite, but it holds NaN or infinity. Correct or remove those values.")
+    return result
+
+
+def _as_array(value: Any, name: str, kind: type, copy: bool) -> np.ndarray:
     if holds_quantity(value):
         raise PointingError(f"{name} has a unit, which cannot be converted here. Give it as plain numbers.")
     try:
@@ -67,8 +75,6 @@ def numbers(value: Any, name: str, *, kind: type = float, finite: bool = True, c
         raise PointingError(f"{name} must be a number or a regular array of numbers, not {_shown(value)}.") from None
     if imaginary and array.imag.any():
         raise PointingError(f"{name} has complex entries. Give it in real numbers.")
-    if finite and not np.isfinite(result).all():
-        raise PointingError(f"{name} must be finite, but it holds NaN or infinity. Correct or remove those values.")
     return result
 
 
@@ -130,15 +136,17 @@ def default_labels(count: int, stem: str) -> list[str]:
 
 
 def positions(chosen: Iterable[str | int] | str | int, names: Iterable[str], kind: str) -> list[int]:
-    """Where some signals, each given by name or by position, stand among `names`."""
+    """Where some signals stand among `names`. Each is a name, a position, or a stem such as "y" for y[0] and y[1]."""
     names, found = list(names), []
     for item in chosen if isinstance(chosen, Iterable) and not isinstance(chosen, str) else [chosen]:
         if item in names:
             found.append(names.index(str(item)))
         elif str(item).isdecimal() and int(item) < len(names):
             found.append(int(item))
+        elif family := [i for i, name in enumerate(names) if str(name).startswith(f"{item}[")]:
+            found += family
         else:
-            raise PointingError(f"There is no {kind} {item!r}. Use a position from 0 or one of {listed(names)}.")
+            raise PointingError(f"There is no {kind} {item!r}. Use a position from 0 or one of {listed(names, 60)}.")
     if not found or len(set(found)) < len(found):
         raise PointingError(f"Choose at least one {kind}, and each only once, from {listed(names)}.")
     return found

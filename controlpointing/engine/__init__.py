@@ -6,11 +6,30 @@ an `Estimate`: values with their errors. `probability` turns covariances into qu
 """
 
 from .estimate import EPS, STRIP, Estimate, add_up, relative_error, semidefinite, variances
-from .feedback import loop_margins
-from .modal import DrivenSystem, LinearSystem, ModeShares, OneInput, Resolvent
+from .feedback import (
+    ACTUATOR,
+    AnalogueDensity,
+    DataResponse,
+    DigitalDensity,
+    ModelResponse,
+    Paths,
+    Response,
+    Ring,
+    Scan,
+    Source,
+    disk_peaks,
+    loop_lines,
+    loop_margins,
+    opened,
+    solved,
+    spectral_radius,
+    white_noise,
+    whole_ticks,
+)
+from .modal import DrivenSystem, LinearSystem, ModeShares, OneInput
 from .paper import by_exponential, by_trapezoids, displacement_alone
 from .probability import Profile, add_profiles, length_quantile, trace_profile
-from .samples import FEW_WINDOWS, MOST_RESIDUALS, Timeline, Windowed
+from .samples import FEW_WINDOWS, MOST_RESIDUALS, Timeline, Windowed, filtered, settling, welch
 from .search import Search, Trial
 from .spectral import (
     Density,
@@ -19,14 +38,20 @@ from .spectral import (
     Span,
     TabulatedDensity,
     Transfer,
+    draw_density,
+    draw_lines,
     frequency_grid,
     interpolate,
     model_series,
 )
-from .statespace import MOST_COUPLED, Part, draw, joined, realise, transfer_variable, uncoupled_parts
+from .statespace import MOST_COUPLED, Part, decay, draw, joined, realise, uncoupled_parts
 
 __all__ = [
+    "ACTUATOR",
+    "AnalogueDensity",
+    "DataResponse",
     "Density",
+    "DigitalDensity",
     "DrivenSystem",
     "EPS",
     "Estimate",
@@ -37,12 +62,17 @@ __all__ = [
     "MOST_RESIDUALS",
     "MeasuredResponse",
     "ModeShares",
+    "ModelResponse",
     "OneInput",
     "Part",
+    "Paths",
     "Profile",
-    "Resolvent",
+    "Response",
+    "Ring",
     "STRIP",
+    "Scan",
     "Search",
+    "Source",
     "Span",
     "TabulatedDensity",
     "Timeline",
@@ -53,19 +83,31 @@ __all__ = [
     "add_up",
     "by_exponential",
     "by_trapezoids",
+    "decay",
+    "disk_peaks",
     "displacement_alone",
     "draw",
+    "draw_density",
+    "draw_lines",
+    "filtered",
     "frequency_grid",
     "interpolate",
     "joined",
     "length_quantile",
+    "loop_lines",
     "loop_margins",
     "model_series",
+    "opened",
     "realise",
     "relative_error",
     "semidefinite",
+    "settling",
+    "solved",
+    "spectral_radius",
     "trace_profile",
-    "transfer_variable",
     "uncoupled_parts",
     "variances",
+    "welch",
+    "white_noise",
+    "whole_ticks",
 ]

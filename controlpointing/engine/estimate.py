@@ -40,14 +40,17 @@ def relative_error(error: np.ndarray, covariance: np.ndarray) -> np.ndarray:
 
     The rows and columns of unbounded variances do not count; any other entry that is not a number counts as inf.
     """
-    sigma = np.sqrt(abs(variances(covariance)))
+    # With the stack's axis last, NumPy's inner loops are long however few the outputs are.
+    size = covariance.shape[-1]
+    sigma = np.sqrt(abs(covariance.reshape(-1, size * size).T[:: size + 1]), order="C")
     with np.errstate(all="ignore"):
-        ratio = error / (sigma[..., :, None] * sigma[..., None, :])
-    if (worst := ratio.max((-2, -1))).max(initial=0) < np.inf and sigma.max(initial=0) < np.inf:
-        return worst
-    ratio, unbounded = np.where(error == 0, 0, ratio), np.isinf(sigma)
-    ratio = np.where(unbounded[..., :, None] | unbounded[..., None, :], 0, np.where(np.isnan(ratio), np.inf, ratio))
-    return ratio.max((-2, -1))
+        ratio = sigma[:, None] * sigma
+        np.divide(errors := error.reshape(-1, size, size).transpose(1, 2, 0), ratio, out=ratio)
+    if not (worst := ratio.max((0, 1))).max(initial=0) < np.inf:
+        ratio[np.isnan(ratio)] = np.inf
+        ratio[(errors == 0) | np.isinf(sigma) | np.isinf(sigma)[:, None]] = 0
+        worst = ratio.max((0, 1))
+    return worst.reshape(covariance.shape[:-2])
 
 
 def mark_unbounded(covariance: np.ndarray, unbounded: np.ndarray) -> np.ndarray:
@@ -57,6 +60,10 @@ def mark_unbounded(covariance: np.ndarray, unbounded: np.ndarray) -> np.ndarray:
 
 
 def _is_definite(covariance: np.ndarray) -> bool:
+    if covariance.shape[-1] == 2:  # This spares a call to LAPACK for each matrix.
+        first, shared, _, second = covariance.reshape(-1, 4).T
+        with np.errstate(all="ignore"):
+            return bool((abs(shared) < np.sqrt(first) * np.sqrt(second)).all())
     try:
         return bool(np.isfinite(np.linalg.cholesky(covariance)).all())
     except np.linalg.LinAlgError:

@@ -1,21 +1,24 @@
-"""The pointing loop, its components and its shaping filters.
+"""The pointing loop, its motion, its components and its shaping filters.
 
-`blocks` checks each block and fits it to its place, and `closing` joins them. `PointingLoop` then gives the systems
-from any entry to the image, which are motions like any other.
+1. `blocks` and `plants` check each block, and a `Layout` fits them together.
+2. `Feedback` closes the loop: in state space (`closing`) or by the engine's responses. It decides stability, and
+   `margins` reads it.
+3. `entries` says where each source enters, and `views` which outputs are wanted. `routes` leads from the one to the
+   other, and a `LoopMotion` holds the result.
 """
 
-from .blocks import as_block, frequency_response, state_space
-from .closing import ENTRIES
+from .blocks import state_space
 from .components import flexible_body, pd_controller, reaction_wheels, star_tracker
+from .estimation import estimation_error
 from .filters import gyro_drift, lowpass_filter, peak_filter
 from .loop import PointingLoop
+from .motion import LoopMotion
 
 __all__ = [
-    "ENTRIES",
+    "LoopMotion",
     "PointingLoop",
-    "as_block",
+    "estimation_error",
     "flexible_body",
-    "frequency_response",
     "gyro_drift",
     "lowpass_filter",
     "pd_controller",

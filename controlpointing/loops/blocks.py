@@ -6,7 +6,7 @@ import control as ct
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..engine import Part, Resolvent, transfer_variable
+from ..engine import ModelResponse, Response, uncoupled_parts
 from ..errors import PointingError
 from ..motions import ANY_PERIOD, ANY_TIMEBASE, ModalModel, Model, Motion, as_gain, as_model, gain_model, is_gain
 
@@ -18,11 +18,11 @@ def state_space(
     return ct.StateSpace(A, B, C, D, dt or 0, remove_useless_states=False, **{k: list(v) for k, v in names.items()})
 
 
-def _refuse_lookalikes(block: object, name: str) -> None:
+def refuse_lookalikes(block: object, name: str) -> None:
     if isinstance(block, Motion):
         raise PointingError(
             f"The {name} cannot be a {type(block).__name__}. Pass a system or a gain; a spectrum or tones go through "
-            "the loop as in spectrum.through(loop.path('torque'))."
+            "the loop as in loop.motion(torque=spectrum)."
         )
     pair = isinstance(block, tuple) and len(block) == 2 and all(isinstance(row, list) and len(row) > 1 for row in block)
     if pair and isinstance(block, tuple) and block[1][0] == 1 and block[0][-1] == block[1][-1] != 0:
@@ -33,7 +33,7 @@ def _refuse_lookalikes(block: object, name: str) -> None:
 
 def as_block(block: object, name: str, flat_is_row: bool = False) -> Model:
     """A system, a modal model or a gain as arrays of our own. A flat sequence of gains is a diagonal."""
-    _refuse_lookalikes(block, name)
+    refuse_lookalikes(block, name)
     if is_gain(block):
         return as_gain(block, name, flat_is_row)
     sys = block.to_statespace() if isinstance(block, ModalModel) else block
@@ -59,11 +59,12 @@ def series(first: Model, second: Model) -> Model:
     return Model(A, B, C, second.D @ first.D, first.dt or second.dt, first.inputs, second.outputs)
 
 
-def check_fit(source: str, outputs: int, sink: str, inputs: int) -> None:
+def check_fit(source: str, outputs: int, sink: str, inputs: int, remedy: str = "") -> None:
     """Refuse two blocks in series whose sizes differ."""
     if outputs != inputs:
         raise PointingError(
-            f"The {source} has {outputs} output(s), but the {sink} has {inputs} input(s). Make the two sizes equal."
+            f"The {source} has {outputs} output(s), but the {sink} has {inputs} input(s). "
+            f"Make the two sizes equal{remedy}."
         )
 
 
@@ -87,21 +88,39 @@ def common_period(blocks: dict[str, Model]) -> float | None:
         if bool(dt) != bool(other):
             continuous, discrete = (name, first) if dt else (first, name)
             raise PointingError(
-                f"The {continuous} is continuous but the {discrete} is discrete. Either sample the plant and the other "
-                "continuous blocks (control.sample_system) and pass noise=W/dt, or use a continuous equivalent of each "
-                "discrete block."
+                f"The {continuous} is continuous but the {discrete} is discrete. Only the controller, and noise that "
+                "enters beside it, may be discrete among continuous blocks: put a discrete filter in series with the "
+                "controller, or use a continuous equivalent. Or sample every block (control.sample_system) and pass "
+                "noise=W/dt."
             )
         if dt and other and abs(dt - other) > 1e-9 * dt:
             raise PointingError(
-                f"The {first} has dt={dt:g} but the {name} has dt={other:g}. Sample both at one period."
+                f"The {first} has dt={dt:g} but the {name} has dt={other:g}. Sample both at one period, "
+                "or give the faster one as its continuous equivalent."
             )
     return dt
 
 
-def frequency_response(block: Model, omega: np.ndarray) -> np.ndarray:
-    """A block's response, ``[omega, output, input]``, whether it is stable or not."""
+def picked(block: Model, rows: np.ndarray, columns: np.ndarray) -> Model:
+    """A block from some of its inputs to some of its outputs."""
     A, B, C, D, dt, *_ = block
-    if not A.size:
-        return np.tile(D, (len(omega), 1, 1))
-    solve = Resolvent(Part(A - np.eye(len(A)) if dt else A, B, C), bool(dt))
-    return D + solve(transfer_variable(omega, dt)).value
+    return Model(A, B[:, columns], C[rows], D[rows][:, columns], dt, [], [])
+
+
+def scaled_rows(matrix: np.ndarray, block: Model) -> Model:
+    """A block, then a matrix of gains."""
+    return block._replace(C=matrix @ block.C, D=matrix @ block.D)
+
+
+def side_by_side(blocks: Sequence[Model], dt: float | None) -> Model:
+    """Blocks with inputs and outputs of their own, as one."""
+    if len(blocks) == 1:
+        return blocks[0]
+    joined = ct.append(*(state_space(*block[:4], dt) for block in blocks))
+    return Model(joined.A, joined.B, joined.C, joined.D, dt, [], [])
+
+
+def response_of(block: Model, dt: float | None) -> Response:
+    """A block's frequency response when it runs at the period `dt`, whether it is stable or not."""
+    A, B, C, D, *_ = block
+    return ModelResponse(uncoupled_parts(A, B, C, small=0), D, dt) if A.size else Response(D)

@@ -11,23 +11,39 @@ from .clock import in_metrics, whole_samples
 from .conversion import in_unit, motion_in
 from .distribution import Term, sole_record
 from .measurement import ERROR_LIMIT, Measurement
-from .modal import ModalModel, damping_ratios, mode_shapes
-from .models import ANY_PERIOD, ANY_TIMEBASE, Model, as_gain, as_model, gain_model, is_gain
+from .modal import ModalModel, damping_ratios, modal_stack, mode_shapes
+from .models import (
+    ANY_PERIOD,
+    ANY_TIMEBASE,
+    Model,
+    as_gain,
+    as_model,
+    gain_model,
+    is_gain,
+    sample_period,
+    signal_names,
+    undotted,
+)
+from .power import power_spectrum
 from .published import PublishedMotion
 from .record import Record, line_and_spread
 from .simulation import simulate
+from .spectral import DensityMotion, LineMotion
 from .spectrum import LINEAR, Spectrum
 from .system import SystemMotion, as_system
 from .ticks import clocks, readings, ticks_around
 from .tones import Tones, wheel_tones
-from .total import warn_of_rounding
+from .total import Total, warn_of_rounding
+from .transfer import input_order, measured_table
 
 __all__ = [
     "ANY_PERIOD",
     "ANY_TIMEBASE",
+    "DensityMotion",
     "Diagnosis",
     "ERROR_LIMIT",
     "LINEAR",
+    "LineMotion",
     "Measurement",
     "ModalModel",
     "Model",
@@ -41,6 +57,7 @@ __all__ = [
     "Term",
     "TimeScales",
     "Tones",
+    "Total",
     "as_gain",
     "as_model",
     "as_motion",
@@ -50,14 +67,21 @@ __all__ = [
     "gain_model",
     "in_metrics",
     "in_unit",
+    "input_order",
     "is_gain",
     "line_and_spread",
+    "measured_table",
+    "modal_stack",
     "mode_shapes",
     "motion_in",
+    "power_spectrum",
     "readings",
+    "sample_period",
+    "signal_names",
     "simulate",
     "sole_record",
     "ticks_around",
+    "undotted",
     "units_of",
     "warn_of_rounding",
     "wheel_tones",

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..engine import Density, Estimate, Lines
+from ..engine import Density, Estimate, Lines, draw_density, draw_lines
 from ..errors import PointingError
 from ..units import Units, as_units
 from ..windows import Metric, Window
@@ -73,7 +73,7 @@ class Motion:
 
     def spectral_content(self) -> SpectralContent:
         """Its spectrum."""
-        raise PointingError(f"A {type(self).__name__} has no spectrum. Make a Spectrum of it with scipy.signal.welch.")
+        raise PointingError(f"A {type(self).__name__} has no spectrum. For a record, estimate one with power_spectrum.")
 
     def distribution(self, metric: Metric, exposure: float) -> list[Term]:
         """The independent terms that add up to the error behind a metric, in one window."""
@@ -89,14 +89,24 @@ class Motion:
 
     def sample_path(self, count: int, dt: float, rng: np.random.Generator) -> np.ndarray:
         """Stationary samples, `dt` apart, ``[sample, output]``."""
-        raise PointingError(
-            f"simulate needs a model, not a {type(self).__name__}. "
-            "Pass a control.StateSpace, a TransferFunction or a ModalModel."
-        )
+        densities, lines = self.spectral_content()
+        require_stationary(self)
+        paths = [draw_density(one, count, dt, rng) for one in densities]
+        return np.sum(paths + [draw_lines(one, count, dt, rng) for one in lines], 0)
 
     def diagnosis(self) -> Diagnosis:
         """Why a result may be unbounded or inexact."""
         return Diagnosis()
+
+
+def require_stationary(motion: Motion) -> None:
+    if reasons := motion.diagnosis().unbounded:
+        raise PointingError(" ".join(["The motion has no stationary state to simulate.", *reasons]))
+
+
+def require_step(motion: Motion, dt: float) -> None:
+    if motion.dt and not np.isclose(dt, motion.dt, rtol=1e-9, atol=0):
+        raise PointingError(f"The motion is sampled at {motion.dt:g} s, not {dt:g} s. Pass its own period as dt.")
 
 
 def units_of(motion: Motion) -> Units:
@@ -107,7 +117,7 @@ def units_of(motion: Motion) -> Units:
 @singledispatch
 def as_motion(motion: object, noise: ArrayLike | None = None) -> Motion:
     """The door: check what the user gave, and return it as a `Motion`. Each kind registers its own types."""
-    remedy = "Call loop.driven_by(...) first" if hasattr(motion, "driven_by") else _KINDS
+    remedy = "Call loop.motion(...) or loop.driven_by(...) first" if hasattr(motion, "driven_by") else _KINDS
     raise PointingError(f"An object of type {type(motion).__name__} is not a motion. {remedy}.")
 
 

@@ -46,4 +46,4 @@ def in_metrics(
         for row, metric in zip(gains, metrics, strict=True):
             row[:] = metric.gain(exposure, dt)
     gains = gains.reshape(gains.shape + (1,) * (value.ndim - 2))
-    return Estimate(value[index] * gains, error[index] * gains)
+    return Estimate(value.take(index, 0) * gains, error.take(index, 0) * gains)

@@ -12,7 +12,20 @@ from matplotlib.axes import Axes
 from numpy.typing import ArrayLike
 
 from ..checks import frozen, labels, numbers
-from ..engine import EPS, FEW_WINDOWS, Estimate, Profile, Timeline, Windowed
+from ..engine import (
+    EPS,
+    FEW_WINDOWS,
+    Estimate,
+    Profile,
+    TabulatedDensity,
+    Timeline,
+    Windowed,
+    draw_density,
+    filtered,
+    settling,
+    variances,
+    welch,
+)
 from ..errors import PointingError, caution, listed
 from ..plots import plot_exposure, plot_samples, with_units
 from ..tables import unit_column
@@ -23,6 +36,7 @@ from .clock import on_grid, whole_samples
 from .conversion import in_unit, rescaled
 from .distribution import Term
 from .models import signal_names
+from .transfer import as_transfer
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -84,6 +98,51 @@ class Record(Motion):
         """The same record in another unit, or with a list of them, one for each output."""
         require_unit(self.unit, unit)
         return cast(Record, in_unit(self, unit))
+
+    def through(self, sys: object, *, unit: Any = None, input_unit: Any = None) -> "Record":
+        """The record at the output of a system that this one drives. The arguments are those of `Spectrum.through`.
+
+        The motion is taken to have no power above its Nyquist frequency. In each run with no gap, the system starts
+        settled at the run's mean or, if it has integrators, at rest.
+
+        Warns
+        -----
+        PointingWarning
+            If the system's start-up lasts over a tenth of the record, or the samples are uneven.
+        """
+        transfer, unit = as_transfer(sys, self, self._band(), unit, input_unit)
+        samples, runs = np.full((len(transfer.outputs), len(self.time)), np.nan), self._timeline.runs
+        for start, stop in runs:
+            samples[:, start:stop] = filtered(self._x[:, start:stop], self.dt, transfer)
+        if (start_up := settling(transfer)) * len(runs) > 0.1 * self.dt * np.ptp(runs, axis=1).sum():
+            caution(
+                f"The system takes {start_up:.3g} s to forget how it started, over a tenth of the record's runs. "
+                "Use a longer record, or power_spectrum(record, hz).through(sys), which has no start."
+            )
+        if len(transfer.poles) + len(transfer.knots) and self._timeline.stray(2) > 0.1:
+            caution("The samples are uneven, and pass through the system as if they were even. Resample the record.")
+        return Record(self.time, samples.T, outputs=transfer.outputs, unit=unit)
+
+    def _band(self) -> np.ndarray:
+        """The frequencies between which all but a thousandth of the variance lies at either end."""
+        hz, power = self.bins(0)
+        total = variances(power).real.sum(1).cumsum()
+        return 2 * np.pi * hz[np.searchsorted(total, total[-1] * np.array([1e-3, 0.999]))] if total[-1] else hz[:0]
+
+    def bins(self, spacing: float) -> tuple[np.ndarray, np.ndarray]:
+        """Welch's bins in Hz, about `spacing` apart if the record is long enough, and the covariance in each.
+
+        :meta private:
+        """
+        if (longest := round(self.time_scales().longest / self.dt)) < 4:
+            raise PointingError("The record has no four samples in a row, too few for a spectrum. Use a longer one.")
+        length = max(round(1 / max(spacing * self.dt, 1 / longest)), 4)
+        return np.fft.rfftfreq(length, self.dt), welch(self._x, self._timeline.runs, length)
+
+    def sample_path(self, count: int, dt: float, rng: np.random.Generator) -> np.ndarray:
+        hz, power = self.bins(4 / self.time_scales().longest)
+        density = TabulatedDensity(2 * np.pi * hz, power / hz[1], "bins")
+        return np.nanmean(self.samples, 0) + draw_density(density, count, dt, rng)
 
     def frames(self, exposure: float) -> "pd.DataFrame":
         """Cut the record into back-to-back exposures, beginning anew after each gap.

@@ -1,4 +1,4 @@
-"""Records drawn from a model."""
+"""Records drawn from a motion."""
 
 from typing import Any
 
@@ -7,6 +7,7 @@ from numpy.typing import ArrayLike
 
 from ..errors import PointingError
 from ..units import time_span
+from .base import require_step
 from .conversion import motion_in
 from .record import Record
 
@@ -22,18 +23,20 @@ def simulate(
     rng: np.random.Generator | int | None = None,
     unit: Any = None,
 ) -> Record:
-    """Sample a system under white noise exactly, from its stationary state.
+    """Draw a record of any motion, from its stationary state.
 
-    There is no start-up transient and no error from the step, however fast the modes are.
+    There is no start-up transient, and what is faster than the step is aliased, not lost. A system under white noise is
+    stepped exactly. Other motions are drawn from their spectra: a digital loop's averaged over the phase of its clock,
+    and a record's by Welch's estimate.
 
     Parameters
     ----------
-    sys : StateSpace, TransferFunction or ModalModel
+    sys : motion or dict of motions
         With a finite accuracy: no integrator that shows, and in continuous time no feedthrough.
     duration : float
         In seconds. The record has round(duration / dt) samples, from time zero.
     dt : float
-        The step in seconds; for a discrete system, its own.
+        The step in seconds; for a sampled motion, its own.
     noise, unit : optional
         As for `pointing_metrics`.
     rng : numpy.random.Generator or int, optional
@@ -46,8 +49,7 @@ def simulate(
     """
     dt = time_span(dt, "dt")
     count, motion = round(min(time_span(duration, "duration") / dt, 1e18)), motion_in(sys, noise, unit)
-    if motion.dt and not np.isclose(dt, motion.dt, rtol=1e-9, atol=0):
-        raise PointingError(f"The system is sampled at {motion.dt:g} s, not {dt:g} s. Pass dt=sys.dt.")
+    require_step(motion, dt)
     if count < 3 or count * len(motion.output_labels) > _MOST_VALUES:
         raise PointingError(
             f"duration / dt gives {count:,} samples. Choose them for at least 3, and at most {_MOST_VALUES:,} values."

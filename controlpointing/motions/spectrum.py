@@ -11,13 +11,12 @@ from matplotlib.axes import Axes
 from numpy.typing import ArrayLike
 
 from ..checks import choice, covariance_root, frozen, labels, numbers, positives
-from ..engine import STRIP, Estimate, Span, TabulatedDensity, interpolate
+from ..engine import STRIP, Span, TabulatedDensity, interpolate
 from ..errors import PointingError, caution, listed
 from ..plots import plot_density
 from ..units import HERTZ, frequencies, per_rate, powers, rate
-from ..windows import Window
-from .base import Diagnosis, Motion, SpectralContent, TimeScales, units_of
-from .system import explain_integrators
+from .base import Diagnosis, TimeScales, units_of
+from .spectral import DensityMotion
 from .transfer import as_transfer
 
 
@@ -28,7 +27,7 @@ class _Default(str):
 LINEAR = _Default("linear")
 
 
-class Spectrum(Motion):
+class Spectrum(DensityMotion):
     """A stationary Gaussian motion with a tabulated spectrum, zero outside the table.
 
     Parameters
@@ -60,6 +59,8 @@ class Spectrum(Motion):
     [[3.]]
     """
 
+    _density: TabulatedDensity
+
     def __init__(
         self,
         hz: ArrayLike,
@@ -69,9 +70,7 @@ class Spectrum(Motion):
         outputs: Sequence[str] | None = None,
         unit: Any = None,
     ) -> None:
-        self.hz = frozen(np.atleast_1d(positives(rate(hz, "hz", HERTZ), "hz", zero=True)))
-        if len(self.hz) < 2 or (np.diff(self.hz) <= 0).any():
-            raise PointingError("hz must hold two or more strictly rising frequencies. Sort it, and remove repeats.")
+        self.hz = frozen(rising_hertz(hz))
         table, self.unit = _per_hertz(density, len(self.hz), unit)
         self.density = frozen(table)
         self.interpolation = str(choice(interpolation, "interpolation", ("linear", "loglog", "bins")))
@@ -151,20 +150,22 @@ class Spectrum(Motion):
         omega, density = self._density.curves(Span(slowest, slowest))
         return plot_density(omega / (2 * np.pi), 2 * np.pi * density, self.output_labels, units_of(self), ax)
 
-    def _weigh(self, windows: Sequence[Window], exposure: np.ndarray) -> Estimate:
-        return self._density.weigh(windows, exposure).pick(np.s_[:, :, 0])
-
-    def spectral_content(self) -> SpectralContent:
-        return SpectralContent(densities=(self._density,))
-
     def time_scales(self) -> TimeScales:
         return super().time_scales()._replace(rates=self._density.rates)
 
     def diagnosis(self) -> Diagnosis:
-        reasons = explain_integrators(self.output_labels, self._density.drifts[0])
+        reasons = super().diagnosis().unbounded
         chain = ["If measured data in the chain cancel the drift, give that part as a model."]
         chain *= len(self._density.transfers) > 1 and any(len(one.knots) for one in self._density.transfers)
         return Diagnosis(reasons and [*reasons, "Or begin the spectrum above 0 Hz.", *chain])
+
+
+def rising_hertz(given: ArrayLike) -> np.ndarray:
+    """The checked frequencies of a table."""
+    hz = np.atleast_1d(positives(rate(given, "hz", HERTZ), "hz", zero=True))
+    if len(hz) < 2 or (np.diff(hz) <= 0).any():
+        raise PointingError("hz must hold two or more strictly rising frequencies. Sort it, and remove repeats.")
+    return hz
 
 
 def _per_hertz(density: ArrayLike, count: int, unit: Any, band: float = 1) -> tuple[np.ndarray, Any]:

@@ -1,6 +1,6 @@
 """A linear system driven by white noise."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from functools import partial
 
 import control as ct
@@ -9,13 +9,14 @@ from numpy.typing import ArrayLike
 
 from ..checks import MOST_ENTRIES, noise_root, numbers, result_size
 from ..engine import EPS, Density, DrivenSystem, Estimate, LinearSystem, OneInput, Part, draw, joined, uncoupled_parts
-from ..errors import PointingError, caution, listed
+from ..errors import PointingError, caution
 from ..units import carried_units, one_or_each, unitless
-from ..windows import Window
-from .base import Diagnosis, Motion, Sources, SpectralContent, TimeScales, as_motion
+from .base import Diagnosis, Sources, as_motion, require_stationary
 from .models import Model, as_model
+from .spectral import DensityMotion
 
-_MOST_SIMULATED = 5000
+#: A larger system is simulated from its spectrum, and not step by step.
+_MOST_STEPPED = 5000
 
 
 def _driven(matrix: np.ndarray, root: np.ndarray | None) -> np.ndarray:
@@ -26,34 +27,21 @@ def _driven(matrix: np.ndarray, root: np.ndarray | None) -> np.ndarray:
     return np.where(abs(product) > 8 * EPS * (abs(matrix) @ abs(root)), product, 0)
 
 
-class NoiseMotion(Motion):
+class NoiseMotion(DensityMotion):
     """White noise through a linear system: from all its inputs, or from one."""
 
     def __init__(self, system: LinearSystem, driven: Density, outputs: list[str]) -> None:
-        self.system, self.driven, self.output_labels, self.dt = system, driven, outputs, system.dt
-
-    def _weigh(self, windows: Sequence[Window], exposure: np.ndarray) -> Estimate:
-        return self.driven.weigh(windows, exposure).pick(np.s_[:, :, 0])
-
-    def spectral_content(self) -> SpectralContent:
-        return SpectralContent(densities=(self.driven,))
-
-    def time_scales(self) -> TimeScales:
-        return super().time_scales()._replace(rates=self.system.poles)
+        super().__init__(driven, outputs)
+        self.system = system
 
     def diagnosis(self) -> Diagnosis:
-        reasons = explain_integrators(self.output_labels, self.driven.drifts[0])
-        if reasons and self.system.parts.twin:
+        reasons = list(super().diagnosis().unbounded)
+        if self._density.drifts.any() and self.system.parts.twin:
             reasons.append("The integrators are poles at the origin to within rounding.")
             if self.dt:
                 reasons.append(
                     "If they are slow poles of a transfer function, convert it to state space before sampling."
                 )
-        if (white := self.driven.white[0]).any():
-            reasons.append(
-                f"White noise passes by feedthrough (D) straight to {listed(np.array(self.output_labels)[white])}, "
-                "so accuracy, smitter and jitter are unbounded: band-limit it, for instance with lowpass_filter."
-            )
         return Diagnosis(reasons)
 
 
@@ -96,29 +84,11 @@ class SystemMotion(NoiseMotion):
         )
 
     def sample_path(self, count: int, dt: float, rng: np.random.Generator) -> np.ndarray:
-        if reasons := self.diagnosis().unbounded:
-            raise PointingError(" ".join(["The system has no stationary state to simulate.", *reasons]))
-        if self.states > _MOST_SIMULATED:
-            raise PointingError(
-                f"simulate takes at most {_MOST_SIMULATED:,} states. Keep fewer modes, or reduce the model."
-            )
+        if self.states > _MOST_STEPPED:
+            return super().sample_path(count, dt, rng)
+        require_stationary(self)
         D = self.system.D
         return draw(joined(self.system.stable_stacks, *D.shape), D, None if self.dt else dt, count, rng)
-
-
-def explain_integrators(outputs: Sequence[str], counts: np.ndarray) -> list[str]:
-    """Which outputs drift, given how many integrators in series each one sees."""
-    causes = {
-        1: "an integrator, so accuracy and displacement are",
-        2: "two integrators in series, so accuracy, displacement, smear, smitter and stability are",
-        3: "three or more integrators in series, so even jitter is",
-    }
-    return [
-        f"Noise reaches {listed(np.array(outputs)[np.minimum(counts, 3) == count])} through {cause} unbounded: "
-        "close the loop around the drift, or give it a finite time constant."
-        for count, cause in causes.items()
-        if count in np.minimum(counts, 3)
-    ]
 
 
 @as_motion.register

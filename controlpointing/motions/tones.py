@@ -15,14 +15,12 @@ from ..engine import EPS, Estimate, Lines
 from ..errors import PointingError, listed
 from ..plots import plot_lines
 from ..units import HERTZ, amplitudes, parted, per_rate, rad_per_second, rate, ratio
-from ..windows import Metric, Window
-from .base import Motion, SpectralContent, TimeScales, units_of
-from .clock import on_grid, whole_samples
-from .distribution import Term
+from .base import units_of
+from .spectral import LineMotion
 from .transfer import as_transfer
 
 
-class Tones(Motion):
+class Tones(LineMotion):
     """Sinusoids, each with its own random phase.
 
     Parameters
@@ -76,32 +74,6 @@ class Tones(Motion):
     def plot(self, *, ax: Axes | None = None) -> ct.ControlPlot:
         """Draw each axis' peak amplitudes against frequency in Hz."""
         return plot_lines(self.hz, abs(self.amplitude), self.output_labels, units_of(self), ax)
-
-    def _weigh(self, windows: Sequence[Window], exposure: np.ndarray) -> Estimate:
-        return self._lines.weigh(windows, exposure).pick(np.s_[:, :, 0])
-
-    def spectral_content(self) -> SpectralContent:
-        return SpectralContent(lines=(self._lines,))
-
-    def distribution(self, metric: Metric, exposure: float) -> list[Term]:
-        return [_Sinusoids(self, metric, exposure)]
-
-    def time_scales(self) -> TimeScales:
-        return super().time_scales()._replace(rates=1j * self._lines.omega[self.amplitude.any(1) & (self.hz > 0)])
-
-
-class _Sinusoids(Term):
-    motion: Tones
-
-    @property
-    def not_gaussian(self) -> str:
-        return "tones"
-
-    def tones(self) -> np.ndarray:
-        [lines] = self.motion.spectral_content().lines
-        T = whole_samples(np.array([self.exposure]), lines.dt)
-        weights = lines.weights([on_grid(self.metric, lines.dt).window], T)[0].T * self.metric.gain(T, lines.dt)
-        return weights * abs(lines.amplitude.value) ** 2
 
 
 def _row_each(values: ArrayLike, name: str, lines: np.ndarray) -> np.ndarray:

@@ -11,7 +11,7 @@ from ..engine import Estimate, add_up
 from ..errors import PointingError, caution, listed, naming
 from ..units import Units, first_stated
 from ..windows import Metric
-from .base import Diagnosis, Motion, Sources, SpectralContent, TimeScales, as_motion, units_of
+from .base import Diagnosis, Motion, Sources, SpectralContent, TimeScales, as_motion, require_step, units_of
 from .clock import whole_samples
 from .conversion import in_unit, rescaled
 from .distribution import Term
@@ -49,7 +49,12 @@ class Total(Motion):
         return Sources(self.parts, separate=True)
 
     def sample_path(self, count: int, dt: float, rng: np.random.Generator) -> np.ndarray:
-        raise PointingError("simulate needs a model, not a dict. Simulate each source, and add their samples.")
+        total = np.zeros((count, len(self.output_labels)))
+        for name, motion in self.parts.items():
+            with naming(f"Source {name!r}"):
+                require_step(motion, dt)
+                total += motion.sample_path(count, dt, rng)
+        return total
 
     def diagnosis(self) -> Diagnosis:
         return Diagnosis(

@@ -31,11 +31,16 @@ def as_transfer(sys: object, motion: Motion, band: np.ndarray, unit: Any, input_
     return transfer._replace(before=_input_factors(motion, transfer.order, taken), after=scale), one_or_each(units)
 
 
-def _measured(data: ct.FrequencyResponseData, dt: float | None) -> Transfer:
+def measured_table(data: ct.FrequencyResponseData) -> tuple[np.ndarray, np.ndarray]:
+    """The checked frequencies in rising order, and the response there, ``[omega, output, input]``."""
     knots, first = np.unique(positives(data.omega, "The frequencies of the data", zero=True), return_index=True)
     if len(knots) < max(2, len(data.omega)):
         raise PointingError("The frequency response data needs two or more frequencies, each listed only once.")
-    H = np.moveaxis(numbers(data.frdata, "The frequency response", kind=complex), 2, 0)[first]
+    return knots, np.moveaxis(numbers(data.frdata, "The frequency response", kind=complex), 2, 0)[first]
+
+
+def _measured(data: ct.FrequencyResponseData, dt: float | None) -> Transfer:
+    knots, H = measured_table(data)
     response, outputs = MeasuredResponse(knots, H), signal_names(data.output_labels, data.noutputs, "y")
     period = dt if dt and data.dt is True else sample_period(data, "the frequency response data")
     no_poles, no_integrators = np.zeros(0, complex), np.zeros(H.shape[1:], int)
@@ -79,14 +84,19 @@ def _fitted(transfer: Transfer, axes: list[str], inputs: list[str]) -> Transfer:
             f"The motion has {len(axes)} axes, but the system has {transfer.integrators.shape[1]} inputs. "
             "Give the motion a column for each input, or choose the inputs, as in sys[:, 0]."
         )
+    return transfer._replace(order=input_order(axes, inputs))
+
+
+def input_order(axes: list[str], inputs: list[str]) -> np.ndarray:
+    """The axis that goes to each input: by name if all have one, and otherwise by position."""
     if set(axes) == set(inputs):
-        return transfer._replace(order=np.array([axes.index(name) for name in inputs]))
+        return np.array([axes.index(name) for name in inputs])
     if moved := [name for i, name in enumerate(axes) if name in inputs and inputs.index(name) != i]:
         caution(
             f"The axes {listed(axes)} go to the inputs {listed(inputs)} by position, though {listed(moved)} then meets "
             "an input of another name. Give every axis the name of its input."
         )
-    return transfer._replace(order=np.arange(len(axes)))
+    return np.arange(len(axes))
 
 
 def _stated(input_unit: Any, carried: Units, count: int) -> Units:

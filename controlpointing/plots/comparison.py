@@ -30,6 +30,7 @@ def plot_comparison(
     exposure: float,
     sensitivity: dict[str, Curves],
     density: dict[str, np.ndarray],
+    tones: dict[str, np.ndarray],
     weights: dict[str, np.ndarray],
     cumulative: dict[str, dict[str, Curves]],
     unit: str | None,
@@ -41,6 +42,8 @@ def plot_comparison(
     axes[0].set(ylabel="sensitivity", ylim=(0, None))
     for (at, curve), dash in zip(density.items(), DASHES, strict=False):
         axes[1].plot(omega, np.where(curve > 0, curve, np.nan), dash, color="0.2", label=at)
+        for tone in tones.get(at, []):
+            axes[1].axvline(tone, color="0.2", linestyle=dash, linewidth=1)
     axes[1].set(
         ylabel="disturbance\ndensity", yscale="log" if any(curve.any() for curve in density.values()) else "linear"
     )

@@ -10,9 +10,9 @@ from numpy.typing import ArrayLike
 
 from ..engine import frequency_grid, variances
 from ..errors import PointingError, caution, gathered_cautions, listed, naming
-from ..loops import ENTRIES, PointingLoop, as_block, frequency_response
+from ..loops import LoopMotion, PointingLoop
 from ..metrics import PointingMetrics, pointing_metrics
-from ..motions import units_of, whole_samples
+from ..motions import is_gain, units_of, whole_samples
 from ..plots import AxesLike, Curves, plot_comparison, with_units
 from ..tables import Table, Tabular, squared_note
 from ..units import exposures, first_stated, fitted, frequencies, require_unit, time_span
@@ -34,12 +34,8 @@ class Comparison(Tabular):
         Each design's `PointingLoop.margins`, loop by loop.
     """
 
-    def __init__(self, loops: dict, metrics: dict[str, PointingMetrics], disturbances: dict[str, object]) -> None:
-        self._loops, self.metrics = loops, metrics
-        # A filter that leaves its timebase open runs on the loop's.
-        dt = next(iter(metrics.values())).measurement.motion.dt
-        filters = {at: as_block(one, f"{at} filter") for at, one in disturbances.items() if one is not None}
-        self._filters = {at: block._replace(dt=dt) for at, block in filters.items()}
+    def __init__(self, loops: dict, metrics: dict[str, PointingMetrics], motion: LoopMotion) -> None:
+        self._loops, self.metrics, self._first_motion = loops, metrics, motion
         self.margins = {name: loop.margins() for name, loop in loops.items()}
 
     @property
@@ -109,8 +105,8 @@ class Comparison(Tabular):
             for i, metric in enumerate(metrics)
         }
         sensitivity = {name: _seen_sensitivity(loop, grid) for name, loop in self._loops.items()}
-        density = {at: (abs(frequency_response(one, grid)) ** 2).sum(2).max(1) for at, one in self._filters.items()}
-        return plot_comparison(grid, T, sensitivity, density, weights, cumulative, unit, ax)
+        sources = self._first_motion.source_densities(grid), self._first_motion.source_lines()
+        return plot_comparison(grid, T, sensitivity, *sources, weights, cumulative, unit, ax)
 
     def _frequencies(self, exposure: float) -> np.ndarray:
         """From well below the crossovers and the exposure's corner to where every design's jitter has gathered."""
@@ -137,10 +133,12 @@ def _worst(margins: "pd.DataFrame") -> dict[str, float]:
 
 
 def _seen_sensitivity(loop: PointingLoop, omega: np.ndarray) -> Curves:
-    """The diagonal of the output sensitivity, on the axes that the optics see."""
-    S = as_block(loop.sensitivity(), "sensitivity")
-    seen = loop.seen_outputs()
-    return Curves([S.outputs[i] for i in seen], abs(frequency_response(S, omega))[:, seen, seen])
+    """The diagonal of the output sensitivity: on the axes that the optics see, if the loop measures any of those."""
+    layout, S = loop.feedback.layout, abs(variances(loop.sensitivity_at(omega)))
+    seen = np.isin(layout.measured, layout.image[layout.optics.B.any(0) | layout.optics.D.any(0)])
+    axes = np.flatnonzero(seen) if seen.any() and len(seen) == S.shape[1] else np.arange(S.shape[1])
+    S[omega * (layout.clock or 0) > np.pi] = np.nan
+    return Curves([layout.loop_labels("output")[i] for i in axes], S[:, axes])
 
 
 def compare_loops(loops: Mapping[str, PointingLoop], exposure: ArrayLike, **disturbances: Any) -> Comparison:
@@ -153,7 +151,7 @@ def compare_loops(loops: Mapping[str, PointingLoop], exposure: ArrayLike, **dist
     exposure : float or sequence of float
         In seconds.
     **disturbances
-        The keywords of `PointingLoop.driven_by` and, optionally, `noise` and `unit` as for `pointing_metrics`.
+        The keywords of `PointingLoop.motion` and, optionally, `noise` and `unit` as for `pointing_metrics`.
 
     Returns
     -------
@@ -168,13 +166,13 @@ def compare_loops(loops: Mapping[str, PointingLoop], exposure: ArrayLike, **dist
     """
     if not isinstance(loops, Mapping) or not loops or not all(isinstance(one, PointingLoop) for one in loops.values()):
         raise PointingError("loops must be a dict of PointingLoop objects. Write it as {'nominal': loop, ...}.")
-    options = {name: disturbances.pop(name, None) for name in ("noise", "unit")}
-    exposure, metrics = exposures(exposure), {}
-    if unknown := set(disturbances) - set(ENTRIES):
-        raise PointingError(f"No disturbance enters at {listed(sorted(unknown))}. Choose from {listed(ENTRIES)}.")
+    noise, unit = disturbances.pop("noise", None), disturbances.pop("unit", None)
+    exposure, metrics, motions = exposures(exposure), {}, []
     for name, loop in loops.items():
         with naming(f"Design {name!r}"), gathered_cautions() as messages:
-            metrics[name] = pointing_metrics(loop.driven_by(**disturbances), exposure, **options)
+            motions.append(motion := loop.motion(**disturbances))
+            driven = motion if noise is None else motion.to_statespace()
+            metrics[name] = pointing_metrics(driven, exposure, noise=noise, unit=unit)
         for message in messages:
             caution(f"Design {name!r}: {message}")
     if len({result.measurement.motion.dt for result in metrics.values()}) > 1:
@@ -183,7 +181,18 @@ def compare_loops(loops: Mapping[str, PointingLoop], exposure: ArrayLike, **dist
             "it as the covariance of each sample. Compare continuous equivalents, or call pointing_metrics on each "
             "sampled design with noise=W/dt."
         )
-    return Comparison(dict(loops), _in_first_unit(metrics), disturbances)
+    _warn_of_mixed_clocks(loops, disturbances)
+    return Comparison(dict(loops), _in_first_unit(metrics), motions[0])
+
+
+def _warn_of_mixed_clocks(loops: Mapping[str, PointingLoop], disturbances: dict[str, object]) -> None:
+    gains = [at for at in ("reference", "measurement", "command") if is_gain(disturbances.get(at))]
+    if gains and len({loop.feedback.layout.clock for loop in loops.values()}) > 1:
+        caution(
+            f"The designs differ in their clocks, so {gains[0]}= is not the same noise in each: a gain there is the "
+            "deviation of each sample, or in an analogue loop the root of an intensity. To compare like with like, "
+            "give it as a shaping filter, such as lowpass_filter."
+        )
 
 
 def _in_first_unit(metrics: dict[str, PointingMetrics]) -> dict[str, PointingMetrics]:

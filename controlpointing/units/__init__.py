@@ -23,6 +23,7 @@ from .arguments import (
     unitless,
 )
 from .outputs import (
+    SignalUnits,
     amplitudes,
     as_unit_argument,
     as_units,
@@ -44,6 +45,7 @@ __all__ = [
     "HERTZ",
     "RAD_PER_SECOND",
     "SECOND",
+    "SignalUnits",
     "Unit",
     "Units",
     "amplitudes",

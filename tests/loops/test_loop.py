@@ -86,7 +86,7 @@ def test_blocks_are_left_alone():
         ),
         (lambda: cp.PointingLoop(RIGID, PD, optics=np.eye(2)), "plant has 1.*optics has 2"),
         (lambda: cp.PointingLoop(RIGID, ct.tf([2, 1], 1)), "controller.*improper.*tk"),
-        (lambda: cp.PointingLoop(RIGID, ct.sample_system(PD, 0.1)), "noise=W/dt.*continuous equivalent"),
+        (lambda: cp.PointingLoop(ct.sample_system(RIGID, 0.1), PD), "continuous equivalent.*noise=W/dt"),
         (lambda: cp.PointingLoop(RIGID, "pd"), "controller"),
         (lambda: cp.PointingLoop(RIGID, PD).driven_by(), "Nothing drives"),
         (lambda: cp.PointingLoop(RIGID, PD).path("wheel"), "'torque'"),

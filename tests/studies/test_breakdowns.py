@@ -148,7 +148,7 @@ def test_comparison():
     assert table.loc[("slow", "roll"), "phase_margin"] == loops["slow"].margins()["phase_margin"].min()
     with pytest.raises(cp.UnstableSystemError, match="Design 'wrong'"):
         cp.compare_loops({"wrong": cp.PointingLoop(ct.tf(1, [1, 0]), -1)}, 1, torque=1)
-    with pytest.raises(cp.PointingError, match="enters at wind"):
+    with pytest.raises(cp.PointingError, match="enters at .wind"):
         cp.compare_loops(loops, 1, wind=1)
 
 

@@ -10,24 +10,10 @@ Start at `noise`, which tries the routes to a metric, quickest first. They all d
 4. Where the modes cancel, `resolvent` solves for the frequency response, and the spectrum is integrated.
 """
 
-from .eigen import diagonalise
-from .fractions import PartialFractions
-from .modes import Modes, join
-from .newton import corrected_modes
 from .noise import DrivenSystem, OneInput
-from .resolvent import Resolvent
+from .resolvent import Resolvent, SecondOrder
 from .shares import ModeShares
+from .stiffness import true_poles
 from .system import LinearSystem
 
-__all__ = [
-    "DrivenSystem",
-    "LinearSystem",
-    "ModeShares",
-    "Modes",
-    "OneInput",
-    "PartialFractions",
-    "Resolvent",
-    "corrected_modes",
-    "diagonalise",
-    "join",
-]
+__all__ = ["DrivenSystem", "LinearSystem", "ModeShares", "OneInput", "Resolvent", "SecondOrder", "true_poles"]

@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 import numpy as np
+from scipy.linalg.lapack import zgetrf, zgetri
 
 from ..statespace import Part, balancing_scale
 
@@ -20,6 +21,15 @@ def diagonalise(stack: Part) -> Eigensystem:
         stack = stack.scaled(balancing_scale(stack.A[0]))
     poles, V = np.linalg.eig(stack.A)
     return Eigensystem(stack, poles.astype(complex, copy=False), np.ascontiguousarray(V, complex))
+
+
+def small_inverse(V: np.ndarray) -> np.ndarray:
+    """As `inverse`, for a complex stack. For one small matrix, LAPACK's own inversion takes half of NumPy's time."""
+    if len(V) > 1:
+        return inverse(V)
+    # Inverting the transpose makes V W - I the small residual, as a solve does.
+    W, singular = zgetri(*zgetrf(V[0].T)[:2], overwrite_lu=True)
+    return np.full_like(V, np.nan) if singular else W.T[None]
 
 
 def inverse(V: np.ndarray) -> np.ndarray:

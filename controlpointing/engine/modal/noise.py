@@ -1,7 +1,7 @@
 """A linear system under white noise: the quickest route whose error estimate is good enough."""
 
 from collections.abc import Callable, Iterator, Sequence
-from functools import partial
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
@@ -22,10 +22,18 @@ class DrivenSystem(Density):
 
     def __init__(self, system: LinearSystem, by_input: bool = False) -> None:
         self.system, self.by_input, self.dt = system, by_input, system.dt
-        self.drifts, self.white = (
-            paths.T if by_input else paths.max(1)[None] for paths in (system.integrators, system.white)
-        )
         self._sampled: dict[tuple[bytes, bool], list[Panels]] = {}
+
+    @cached_property
+    def drifts(self) -> np.ndarray:  # type: ignore[override]
+        return self._by_source(self.system.integrators)
+
+    @cached_property
+    def white(self) -> np.ndarray:  # type: ignore[override]
+        return self._by_source(self.system.white)
+
+    def _by_source(self, paths: np.ndarray) -> np.ndarray:
+        return paths.T if self.by_input else paths.max(1)[None]
 
     def weigh(self, windows: Sequence[Window], exposure: np.ndarray) -> Estimate:
         """Each route takes the exposures that the quicker ones left poor."""

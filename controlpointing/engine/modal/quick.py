@@ -10,7 +10,7 @@ import numpy as np
 
 from ..estimate import EPS, Estimate, symmetric
 from ..precise import real_times_complex
-from .eigen import Eigensystem, inverse
+from .eigen import Eigensystem, small_inverse
 from .modes import Modes
 from .stability import clearly_stable
 from .sums import Terms
@@ -56,7 +56,7 @@ class BoundedModes(NamedTuple):
 
 def _bounded(eigen: Eigensystem) -> BoundedModes:
     (A, B, C), poles, V = eigen
-    W = inverse(V)
+    W = small_inverse(V)
     b, c, size_V, size_W = W @ B, real_times_complex(C, V), abs(V), abs(W)
     rounded_V = EPS * size_V
     E = size_W @ (abs(real_times_complex(A, V) - V * poles[:, None]) + abs(A) @ rounded_V)

@@ -21,7 +21,6 @@ from .fractions import PartialFractions
 _GONE = -200
 #: Exposures are summed together over at most this range, so that their powers stay within that of floats.
 _WIDEST = 1e10
-_RISING, _FALLING = np.arange(-1, 40), np.arange(1, -40, -1)
 
 
 class Terms(NamedTuple):
@@ -34,13 +33,15 @@ class Terms(NamedTuple):
 
 
 class _Table(NamedTuple):
-    """The lag functions of some windows in their three forms, as rows of weights on powers of x."""
+    """The lag functions of some windows. Each form is a window's core, plus terms in x and 1/x."""
 
-    #: Within this size of x they come from `near`, and beyond it from `far` plus exp(x) times `fading`.
+    #: Within this size of x the cores come from `near`, and beyond it from `far`: one half plus exp(x) times the other.
     radius: float
+    #: Weights on the rising powers of x, and on the falling ones. The cores lack the first power of each.
     near: np.ndarray
     far: np.ndarray
-    fading: np.ndarray
+    #: Each form's weights on the cores, then on x and 1/x where they are near, and on the same where they are far.
+    forms: np.ndarray
     #: What each form takes of each constant, and the power of the exposure that goes with it.
     factors: np.ndarray
     factor_powers: np.ndarray
@@ -56,46 +57,56 @@ def _constant_factors(series: np.ndarray, tail: np.ndarray) -> tuple[np.ndarray,
     return factors.reshape(3 * len(tail), 1, -1), np.array([-1.0, 1, -1, *range(1, 2 * TOP_ORDER, 2)])
 
 
+def _form_weights(rising: np.ndarray, falling: np.ndarray) -> np.ndarray:
+    """From each window's weight on x in its series, and on 1/x in its closed form."""
+    cores, none = np.eye(len(rising)), 0 * rising
+    plain, short, long = (rising, none, none, falling), (none, none, -rising, falling), (rising, -falling, none, none)
+    return np.vstack([np.column_stack([cores, *form]) for form in (plain, short, long)])
+
+
 @cache
 def _table(windows: tuple[Share, ...]) -> _Table:
-    """`near` is on the powers from -1 upward, and `far` and `fading` are on those from 1 downward."""
     top = max(max(window.order for window in windows), 0)
     # Higher orders cancel more in their closed form, so their series has to reach further.
     (radius, terms), depth = (2.0, 22) if top < 2 else (4.0, 32), 2 * top + 3
     series, rational, exponential = map(np.array, zip(*(window.lag_function() for window in windows), strict=True))
-    near, far = (
-        np.tile(np.pad(rows, [(0, 0), (1, 0)]), (3, 1, 1)) for rows in (series[:, :terms], rational[:, :depth])
-    )
-    near[1, :, 2], far[1, :, 0] = 0, -series[:, 1]
-    far[2, :, 2], near[2, :, 0] = 0, -rational[:, 1]
-    fading = np.pad(exponential[:, :depth], [(0, 0), (1, 0)])
-    near, far, fading = (weights.reshape(-1, 1, weights.shape[-1]) for weights in (near, far, fading))
-    return _Table(radius, near, far, fading, *_constant_factors(series, -rational[:, 1] / 2))
+    near, far = series[:, None, :terms].copy(), np.vstack([rational, exponential])[:, None, :depth]
+    near[..., 1] = far[: len(windows), :, 1] = 0
+    forms = _form_weights(series[:, 1], rational[:, 1])
+    return _Table(radius, near, far, forms, *_constant_factors(series, -rational[:, 1] / 2))
+
+
+def _powers(bases: np.ndarray, count: int) -> np.ndarray:
+    """``[power, base]``, from the power 0."""
+    powers = np.empty((count, len(bases)), bases.dtype)
+    powers[0], powers[1:] = 1, bases
+    return np.multiply.accumulate(powers, out=powers)
+
+
+def _polynomials(weights: np.ndarray, T: np.ndarray, poles: np.ndarray) -> np.ndarray:
+    """``[polynomial, T, pole]`` in x = pole T. Its powers are the poles' times T's, so this is a matrix product."""
+    count = weights.shape[-1]
+    rows = (weights * _powers(T, count).T).reshape(-1, count)
+    return real_times_complex(rows, _powers(poles, count)).reshape(len(weights), len(T), len(poles))
 
 
 def _lag_functions(table: _Table, exposure: np.ndarray, poles: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Every form of every lag function, ``[form and window, exposure, pole]``, and the rounding of its phase.
+    """Every form of every lag function, ``[form and window, exposure and pole]``, and the rounding of its phase.
 
-    The powers of x = pole T are those of the poles times those of the exposures, so each sum is a matrix product.
+    A sum may overflow where it is not the one that is used.
     """
-    x, unit = exposure[:, None] * poles, sqrt(exposure[0] * exposure[-1])
-    size, scaled, T = abs(x), poles * unit, exposure[:, None] / unit
+    x, unit, count = exposure[:, None] * poles, sqrt(exposure[0] * exposure[-1]), len(table.near)
+    size, scaled, T = abs(x), poles * unit, exposure / unit
     near, decayed = size < table.radius, np.exp(np.maximum(x, _GONE))
-
-    def powers(used: np.ndarray, exponents: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        # A pole that is never near, or never far, must not overflow the sum that is not used.
-        return T**exponents, np.where(used, scaled, 1) ** exponents[:, None]
-
-    def summed(weights: np.ndarray, of_T: np.ndarray, of_poles: np.ndarray) -> np.ndarray:
-        rows = (weights * of_T).reshape(-1, len(of_poles))
-        return real_times_complex(rows, of_poles).reshape(len(weights), *x.shape)
-
-    falling = powers(~near[-1], _FALLING[: table.far.shape[2]])
-    f = summed(table.far, *falling)
-    f.reshape(3, len(table.fading), *x.shape)[:] += summed(table.fading, *falling) * decayed
-    np.copyto(f, summed(table.near, *powers(near[0], _RISING[: table.near.shape[2]])), where=near)
+    pieces, far = np.zeros((count + 4, *x.shape), complex), _polynomials(table.far, 1 / T, 1 / scaled)
+    np.add(far[:count], far[count:] * decayed, out=pieces[:count])
+    np.copyto(pieces[:count], _polynomials(table.near, T, scaled), where=near)
+    pieces[-2], pieces[-1] = x, np.reciprocal(x)
+    np.copyto(pieces[-4:-2], pieces[-2:], where=near)
+    pieces[-2:] -= pieces[-4:-2]
     # Rounding x turns the phase of exp(x), whose term in a lag function is under 16 exp(x) / x**2.
-    return f, (16 * EPS) * abs(decayed) / size * (size > 100)
+    turned = (16 * EPS) * abs(decayed) / size * (size > 100)
+    return real_times_complex(table.forms, pieces.reshape(count + 4, -1)), turned
 
 
 def _residues(system: PartialFractions, H: Estimate, by_input: bool) -> Estimate:
@@ -136,7 +147,7 @@ def _in_every_form(terms: Terms, table: _Table, exposure: np.ndarray) -> Estimat
     count = min(len(constants.value), len(table.factor_powers))
     factors = (table.factors[:, :, :count] * exposure[:, None] ** table.factor_powers[:count]).reshape(-1, count)
     f, turned = _lag_functions(table, exposure, poles)
-    shape, f = (*f.shape[:2], -1), f.reshape(len(factors), len(poles))
+    shape, f = (len(f), len(exposure), -1), f.reshape(len(factors), len(poles))
     value = (f @ residues.value).real + factors @ constants.value[:count]
     error = abs(f) @ residues.error + abs(factors) @ constants.error[:count]
     return Estimate(value.reshape(shape), error.reshape(shape) + turned @ abs(residues.value))

@@ -29,8 +29,6 @@ class LinearSystem:
 
     Attributes
     ----------
-    integrators : ndarray
-        How many lie in series between each input and each output, ``[output, input]``.
     white : ndarray
         Where continuous white noise passes straight through, ``[output, input]``.
     doubts : list of str
@@ -48,9 +46,17 @@ class LinearSystem:
             self._bounded = clearly_stable_modes(self._eigen) if stacks and not (self.large or dt) else None
         # Otherwise the poles need a closer look, which may refuse the system.
         self.doubts = [] if self._bounded else self.parts.doubts
-        self.drift = Estimate(*np.zeros((2, 0, *D.shape))) if self._bounded else self.parts.stable.drift
+
+    @cached_property
+    def drift(self) -> Estimate:
+        """The coefficients of 1/s, 1/s**2 and so on."""
+        return Estimate(*np.zeros((2, 0, *self.D.shape))) if self._bounded else self.parts.stable.drift
+
+    @cached_property
+    def integrators(self) -> np.ndarray:
+        """How many lie in series between each input and each output, ``[output, input]``."""
         powers = np.arange(1, len(self.drift.value) + 1)[:, None, None]
-        self.integrators = ((self.drift.value != 0) * powers).max(0, initial=0)
+        return ((self.drift.value != 0) * powers).max(0, initial=0)
 
     @cached_property
     def parts(self) -> Decomposition:

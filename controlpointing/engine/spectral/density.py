@@ -52,7 +52,7 @@ class Density:
         raise NotImplementedError
 
     def root(self, omega: np.ndarray) -> Estimate:
-        """R, ``[omega, output, column]``, such that R R^H is the complex cross-spectrum of which `at` is the real part."""
+        """R, ``[omega, output, column]``: R R^H is the complex cross-spectrum, of which `at` is the real part."""
         raise NotImplementedError
 
     def integrated(self, integral: Callable[[Samples], Estimate], span: Span) -> Estimate:

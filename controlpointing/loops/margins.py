@@ -1,0 +1,29 @@
+"""A loop's margins, as rows of a table."""
+
+import numpy as np
+
+from ..engine import disk_peaks, loop_margins
+from ..errors import caution
+from .feedback import Feedback
+
+
+def _is_unstable(feedback: Feedback) -> bool:
+    if grows := bool(feedback.instability and feedback.instability.grows):
+        caution("The closed loop is unstable, so it has no margins: the phase margins are negative, and disks empty.")
+    else:
+        feedback.warn_of_data()
+    return grows
+
+
+def classical_margins(feedback: Feedback, side: str) -> list[dict[str, float]]:
+    rows, sign = loop_margins(feedback.scan, side), -1 if _is_unstable(feedback) else 1
+    return [row | {"phase_margin": sign * row["phase_margin"]} for row in rows]
+
+
+def disk_margins(feedback: Feedback, side: str) -> dict[str, np.ndarray]:
+    peaks, places = disk_peaks(feedback.scan, side)
+    with np.errstate(divide="ignore"):
+        size = 0 * peaks if _is_unstable(feedback) or feedback.instability else 1 / peaks
+        gain = (2 + size) / np.where(size < 2 - 1e-9, 2 - size, 0)
+    columns = {"disk_margin": size, "gain_margin": gain, "gain_margin_db": 20 * np.log10(gain)}
+    return columns | {"phase_margin": np.degrees(2 * np.arctan(size / 2)), "frequency": places}
