@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from fractions import Fraction
 from functools import cache, cached_property
 from math import comb, factorial
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -54,6 +54,15 @@ def _amplitude_series(samples: float) -> np.ndarray:
     return (moments * (-1.0) ** (np.subtract.outer(range(_TERMS), range(_TERMS)) // 2))[:, :_ORDERS]
 
 
+def rising_powers(x: np.ndarray, count: int) -> np.ndarray:
+    """``[power, x]``, from the power 0. Doubling the known rows is several times quicker than `numpy.vander`."""
+    powers, known = np.ones((count, len(x))), 1
+    while known < count:
+        np.multiply(powers[: min(known, count - known)], powers[known - 1] * x, out=powers[known : 2 * known])
+        known *= 2
+    return powers
+
+
 class Fit:
     """How the polynomial fit over one exposure answers to sinusoids.
 
@@ -69,8 +78,7 @@ class Fit:
     def amplitudes(self) -> np.ndarray:
         """The size of each order in a unit sinusoid, ``[order, band, node]``, for the near bands."""
         x = self.omega[self.near] * self.exposure
-        series = np.vander(x.ravel(), _TERMS, increasing=True) @ _amplitude_series(self.samples)
-        return series.T.reshape(_ORDERS, *x.shape)
+        return (_amplitude_series(self.samples).T @ rising_powers(x.ravel(), _TERMS)).reshape(_ORDERS, *x.shape)
 
     @cached_property
     def edges(self) -> np.ndarray:
@@ -238,15 +246,28 @@ ACCURACY, SMITTER, JITTER = Share(-1, beyond=True), Share(0, beyond=True), Share
 DISPLACEMENT, SMEAR, SMILE, FROWN = Share(0), Share(1), Share(2), Share(3)
 
 
+@cache
+def fewest(windows: tuple[Any, ...]) -> tuple[tuple[Any, ...], np.ndarray]:
+    """The windows that must be computed, and the matrix that adds them up to all. Shares add with nothing to cancel."""
+    known = {SMITTER: {SMEAR, JITTER}, ACCURACY: {DISPLACEMENT, SMEAR, JITTER}}
+    parts = [known[one] if one in known and known[one] <= set(windows) else {one} for one in windows]
+    needed = tuple(one for one, own in zip(windows, parts, strict=True) if one in own)
+    return needed, np.array([[one in own for one in needed] for own in parts], float)
+
+
 class Metric(NamedTuple):
     """A window under the name by which users know it."""
 
     name: str
     window: Window
 
+    @property
+    def has_gain(self) -> bool:
+        return self.name.startswith("smear")
+
     def gain(self, exposure: np.ndarray, dt: float | None) -> np.ndarray | float:
         """The factor from the window's value to the metric: smear is the fitted line's rise over the exposure."""
-        if not self.name.startswith("smear"):
+        if not self.has_gain:
             return 1.0
         rise = 12 / (1 - (dt / exposure) ** 2) if dt else 12.0
         return rise if self.name == "smear" else rise / exposure / exposure

@@ -63,7 +63,7 @@ def _is_definite(covariance: np.ndarray) -> bool:
     if covariance.shape[-1] == 2:  # This spares a call to LAPACK for each matrix.
         first, shared, _, second = covariance.reshape(-1, 4).T
         with np.errstate(all="ignore"):
-            return bool((abs(shared) < np.sqrt(first) * np.sqrt(second)).all())
+            return np.count_nonzero(abs(shared) < np.sqrt(first) * np.sqrt(second)) == len(first)
     try:
         return bool(np.isfinite(np.linalg.cholesky(covariance)).all())
     except np.linalg.LinAlgError:

@@ -41,9 +41,9 @@ def in_metrics(
     exposure, places = whole_samples(exposure, dt), dict[Window, int]()
     index = [places.setdefault(on_grid(metric, dt).window, len(places)) for metric in metrics]
     value, error = weigh(list(places), exposure)
-    gains = np.empty((len(metrics), len(exposure)))
+    both, exposure = np.array([value, error]).take(index, 1), exposure.reshape(-1, *[1] * (value.ndim - 2))
     with np.errstate(over="ignore"):
-        for row, metric in zip(gains, metrics, strict=True):
-            row[:] = metric.gain(exposure, dt)
-    gains = gains.reshape(gains.shape + (1,) * (value.ndim - 2))
-    return Estimate(value.take(index, 0) * gains, error.take(index, 0) * gains)
+        for k, metric in enumerate(metrics):
+            if metric.has_gain:
+                both[:, k] *= metric.gain(exposure, dt)
+    return Estimate(both[0], both[1])

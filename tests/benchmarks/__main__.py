@@ -2,7 +2,7 @@ import sys
 
 from threadpoolctl import threadpool_limits
 
-from . import images, models, records, studies, synthesis
+from . import images, loops, models, records, studies, synthesis
 
 GROUPS = {
     "paper": models.against_the_paper,
@@ -10,6 +10,7 @@ GROUPS = {
     "large": models.large_models,
     "awkward": models.awkward_cases,
     "designed": synthesis.designed_loops,
+    "loops": loops.flying_loops,
     "studies": studies.budget_and_design,
     "sweep": studies.parallel_sweep,
     "records": records.long_records,

@@ -7,6 +7,7 @@ from numpy.testing import assert_allclose
 from scipy import linalg
 
 import controlpointing as cp
+from controlpointing.engine.modal import eigen
 
 from ..support import awkward
 from ..support.exact import METRICS, entry_error
@@ -32,8 +33,8 @@ def test_budget_by_input():
 
 
 def test_system_is_decomposed_once(monkeypatch):
-    calls, eig = [], np.linalg.eig
-    monkeypatch.setattr(np.linalg, "eig", lambda A: calls.append(1) or eig(A))
+    calls, made = [], eigen.Eigensystem
+    monkeypatch.setattr(eigen, "Eigensystem", lambda *fields: calls.append(1) or made(*fields))
     cp.pointing_budget(ct.ss(-np.diag([1, 2, 3.0]), np.eye(3), np.ones((1, 3)), 0), T).smile.sum()
     assert len(calls) == 1
 

@@ -24,8 +24,8 @@ from .ring import ACTUATOR, Ring, Stages, chained
 from .scan import periods
 from .twins import adjoint, estimated, power, roughened, times
 
-#: Entries in the weights that are held at one time.
-_HELD = 1 << 22
+#: Entries in the weights that are held at one time: few enough to stay near the cache.
+_HELD = 1 << 19
 #: Stands for integrators enough to leave no metric finite.
 _HOPELESS = 9
 
@@ -84,7 +84,7 @@ class Product:
 
 def _sampled_rule(base: Panels, twins: np.ndarray, twin: int, lags: np.ndarray) -> np.ndarray:
     values = twins[twin].reshape(*base.omega.shape, 1, -1)
-    return np.moveaxis(wave_rule(base, lags[:, None]), 0, 2)[..., None] * values
+    return np.multiply(np.moveaxis(wave_rule(base, lags[:, None]), 0, 2)[..., None], values, order="C")
 
 
 def _crossed(product: Product, delay: float, lags: np.ndarray) -> np.ndarray:
@@ -135,12 +135,17 @@ class DigitalDensity(LoopDensity):
     def _base(self, theta: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """Twins of the density in the lowest band, of q and of psi."""
         stages = self.ring.stages(theta, self.paths.plant)
-        own = side_by_side([closed(stages, source.entry, source.signal(theta)) for source in self.sources])
+        signals, q = Sampler.of(self.ring, theta, stages, self.with_command)
+
+        def driven(entry: str, signal: np.ndarray) -> np.ndarray:
+            known = entry == "reference"
+            return times(signals[..., : signal.shape[-2]], signal) if known else closed(stages, entry, signal)
+
+        own = side_by_side([driven(source.entry, source.signal(theta)) for source in self.sources])
         density, psi = power(self.paths.seen(theta, own)), power(command_steps(self.ring, theta, own))
         if not self.continuous:
-            return density, np.zeros((*psi.shape[:3], self.samples)), psi
-        (signals, q), aliased = Sampler.of(self.ring, theta, stages, self.with_command), self._aliased(theta)
-        seen, aliased = self.paths.seen(theta, signals), aliased.swapaxes(0, 1)
+            return density, q, psi
+        seen, aliased = self.paths.seen(theta, signals), self._aliased(theta).swapaxes(0, 1)
         return density + times(times(seen, aliased), adjoint(seen)), q, psi + times(times(q, aliased), adjoint(q))
 
     def _lowest_band(self, omega: np.ndarray) -> np.ndarray:

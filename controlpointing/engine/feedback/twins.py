@@ -27,7 +27,11 @@ def roughened(twins: np.ndarray) -> np.ndarray:
 
 def times(X: np.ndarray, Y: np.ndarray) -> np.ndarray:
     """X Y for stacks of small matrices."""
-    return X * Y if X.shape[-1] == 1 else X @ Y
+    if X.shape[-1] == 1:
+        return X * Y
+    if Y.ndim == 2:  # One large product is far quicker than many small ones.
+        return (X.reshape(-1, len(Y)) @ Y).reshape(*X.shape[:-1], Y.shape[1])
+    return X @ Y
 
 
 def adjoint(X: np.ndarray) -> np.ndarray:

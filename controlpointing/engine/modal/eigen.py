@@ -3,9 +3,12 @@
 from typing import NamedTuple
 
 import numpy as np
-from scipy.linalg.lapack import zgetrf, zgetri
+from scipy.linalg.lapack import dgebal, dgeev, zgetrf, zgetri
 
-from ..statespace import Part, balancing_scale
+from ..statespace import Part
+
+#: Up to this order, NumPy's checks are a good part of the time of its eigensolver.
+_SMALL = 64
 
 
 class Eigensystem(NamedTuple):
@@ -18,9 +21,22 @@ class Eigensystem(NamedTuple):
 
 def diagonalise(stack: Part) -> Eigensystem:
     if len(stack.A) == 1:  # A longer one is left to the balancing inside the eigensolver.
-        stack = stack.scaled(balancing_scale(stack.A[0]))
+        A, _, _, scale, _ = dgebal(stack.A[0], scale=1, permute=0)
+        stack = Part(np.ascontiguousarray(A)[None], stack.B / scale[:, None], stack.C * scale)
+        if len(A) <= _SMALL and (found := _small_eig(A)):
+            return Eigensystem(stack, *found)
     poles, V = np.linalg.eig(stack.A)
     return Eigensystem(stack, poles.astype(complex, copy=False), np.ascontiguousarray(V, complex))
+
+
+def _small_eig(A: np.ndarray) -> tuple[np.ndarray, np.ndarray] | None:
+    """LAPACK packs the vectors of a pair as their real part, then their imaginary part."""
+    real, imaginary, _, packed, failed = dgeev(A, compute_vl=0, overwrite_a=len(A) > 1)
+    if failed:
+        return None
+    own, V = np.arange(len(A)), np.empty((1, *A.shape), complex)
+    V.real, V.imag = packed.take(own - (imaginary < 0), 1), packed.take(own + (imaginary > 0), 1) * np.sign(imaginary)
+    return (real + 1j * imaginary)[None], V
 
 
 def small_inverse(V: np.ndarray) -> np.ndarray:

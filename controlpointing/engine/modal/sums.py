@@ -6,15 +6,14 @@ frequency. Each entry is taken from whichever of the three forms (plain, short, 
 """
 
 from collections.abc import Sequence
-from functools import cache
+from functools import cache, lru_cache
 from math import sqrt
 from typing import NamedTuple
 
 import numpy as np
 
-from ...windows import TOP_ORDER, Share
+from ...windows import TOP_ORDER, Share, fewest
 from ..estimate import EPS, STRIP, Estimate, outer, symmetric
-from ..precise import real_times_complex
 from .fractions import PartialFractions
 
 #: An exponential is taken no smaller than that of this. Arithmetic on numbers that underflow is many times slower.
@@ -40,10 +39,9 @@ class _Table(NamedTuple):
     #: Weights on the rising powers of x, and on the falling ones. The cores lack the first power of each.
     near: np.ndarray
     far: np.ndarray
-    #: Each form's weights on the cores, then on x and 1/x where they are near, and on the same where they are far.
+    #: Each form's weights on the cores, on x and 1/x where they are near, on the same where they are far, and on the
+    #: constants; and the power of the exposure that goes with each constant.
     forms: np.ndarray
-    #: What each form takes of each constant, and the power of the exposure that goes with it.
-    factors: np.ndarray
     factor_powers: np.ndarray
 
 
@@ -54,7 +52,7 @@ def _constant_factors(series: np.ndarray, tail: np.ndarray) -> tuple[np.ndarray,
     # A spectrum 1/s**(2 order) is the covariance |lag|**(2 order - 1), which picks one term of the series.
     for order in range(1, TOP_ORDER + 1):
         factors[:: 2 if order == 1 else 1, :, 0, 2 + order] = series[:, 2 * order - 1] / 2
-    return factors.reshape(3 * len(tail), 1, -1), np.array([-1.0, 1, -1, *range(1, 2 * TOP_ORDER, 2)])
+    return factors.reshape(3 * len(tail), -1), np.array([-1.0, 1, -1, *range(1, 2 * TOP_ORDER, 2)])
 
 
 def _form_weights(rising: np.ndarray, falling: np.ndarray) -> np.ndarray:
@@ -72,8 +70,8 @@ def _table(windows: tuple[Share, ...]) -> _Table:
     series, rational, exponential = map(np.array, zip(*(window.lag_function() for window in windows), strict=True))
     near, far = series[:, None, :terms].copy(), np.vstack([rational, exponential])[:, None, :depth]
     near[..., 1] = far[: len(windows), :, 1] = 0
-    forms = _form_weights(series[:, 1], rational[:, 1])
-    return _Table(radius, near, far, forms, *_constant_factors(series, -rational[:, 1] / 2))
+    factors, powers = _constant_factors(series, -rational[:, 1] / 2)
+    return _Table(radius, near, far, np.hstack([_form_weights(series[:, 1], rational[:, 1]), factors]), powers)
 
 
 def _powers(bases: np.ndarray, count: int) -> np.ndarray:
@@ -83,30 +81,50 @@ def _powers(bases: np.ndarray, count: int) -> np.ndarray:
     return np.multiply.accumulate(powers, out=powers)
 
 
-def _polynomials(weights: np.ndarray, T: np.ndarray, poles: np.ndarray) -> np.ndarray:
-    """``[polynomial, T, pole]`` in x = pole T. Its powers are the poles' times T's, so this is a matrix product."""
-    count = weights.shape[-1]
-    rows = (weights * _powers(T, count).T).reshape(-1, count)
-    return real_times_complex(rows, _powers(poles, count)).reshape(len(weights), len(T), len(poles))
+class _Exposures(NamedTuple):
+    """What the sums need of the exposures. A polynomial in x = pole T is a row of weights on the poles' powers."""
+
+    unit: float
+    #: ``[polynomial and exposure, power]``.
+    near: np.ndarray
+    far: np.ndarray
+    #: ``[constant, exposure, 1]``.
+    factors: np.ndarray
 
 
-def _lag_functions(table: _Table, exposure: np.ndarray, poles: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Every form of every lag function, ``[form and window, exposure and pole]``, and the rounding of its phase.
+@lru_cache(maxsize=8)
+def _exposures(windows: tuple[Share, ...], times: bytes) -> _Exposures:
+    """Kept, since a sweep or a search weighs every design at the same exposures."""
+    table, exposure = _table(windows), np.frombuffer(times)
+    T = exposure / (unit := sqrt(exposure[0] * exposure[-1]))
+    near, far = (
+        (weights * _powers(base, weights.shape[-1]).T).reshape(-1, weights.shape[-1])
+        for weights, base in ((table.near, T), (table.far, 1 / T))
+    )
+    return _Exposures(unit, near, far, (exposure ** table.factor_powers[:, None])[:, :, None])
+
+
+def _polynomials(rows: np.ndarray, poles: np.ndarray, shape: tuple[int, ...]) -> np.ndarray:
+    return rows.dot(_powers(poles, rows.shape[1]).view(float)).view(complex).reshape(shape)
+
+
+def _lag_functions(table: _Table, own: _Exposures, x: np.ndarray, poles: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The pieces of the lag functions, ``[piece, exposure, pole]``, and the rounding of their phase.
 
     A sum may overflow where it is not the one that is used.
     """
-    x, unit, count = exposure[:, None] * poles, sqrt(exposure[0] * exposure[-1]), len(table.near)
-    size, scaled, T = abs(x), poles * unit, exposure / unit
-    near, decayed = size < table.radius, np.exp(np.maximum(x, _GONE))
-    pieces, far = np.zeros((count + 4, *x.shape), complex), _polynomials(table.far, 1 / T, 1 / scaled)
+    size, scaled, count = abs(x), poles * own.unit, len(table.near)
+    near = size < table.radius
+    decayed = np.exp(x, out=np.zeros(x.shape, complex), where=(x.real > _GONE) & ~near)
+    pieces, far = np.zeros((count + 4, *x.shape), complex), _polynomials(own.far, 1 / scaled, (2 * count, *x.shape))
     np.add(far[:count], far[count:] * decayed, out=pieces[:count])
-    np.copyto(pieces[:count], _polynomials(table.near, T, scaled), where=near)
+    np.copyto(pieces[:count], _polynomials(own.near, scaled, (count, *x.shape)), where=near)
     pieces[-2], pieces[-1] = x, np.reciprocal(x)
     np.copyto(pieces[-4:-2], pieces[-2:], where=near)
     pieces[-2:] -= pieces[-4:-2]
     # Rounding x turns the phase of exp(x), whose term in a lag function is under 16 exp(x) / x**2.
     turned = (16 * EPS) * abs(decayed) / size * (size > 100)
-    return real_times_complex(table.forms, pieces.reshape(count + 4, -1)), turned
+    return pieces, turned
 
 
 def _residues(system: PartialFractions, H: Estimate, by_input: bool) -> Estimate:
@@ -138,19 +156,23 @@ def _constants(system: PartialFractions, by_input: bool) -> Estimate:
     return Estimate(signs @ value.reshape(len(left), -1), abs(signs) @ error.reshape(len(left), -1))
 
 
-def _in_every_form(terms: Terms, table: _Table, exposure: np.ndarray) -> Estimate:
+def _in_every_form(terms: Terms, windows: tuple[Share, ...], exposure: np.ndarray) -> Estimate:
     """The sums for rising exposures, ``[form and window, exposure, entry]``."""
     poles, residues, constants, _ = terms
-    if len(exposure) > 1 and (len(exposure) * len(poles) > STRIP // 16 or exposure[-1] > _WIDEST * exposure[0]):
-        halves = (_in_every_form(terms, table, half) for half in np.array_split(exposure, 2))
+    if len(exposure) > 1 and (len(exposure) * max(len(poles), 8) > STRIP // 16 or exposure[-1] > _WIDEST * exposure[0]):
+        halves = (_in_every_form(terms, windows, half) for half in np.array_split(exposure, 2))
         return Estimate(*(np.concatenate(field, 1) for field in zip(*halves, strict=True)))
-    count = min(len(constants.value), len(table.factor_powers))
-    factors = (table.factors[:, :, :count] * exposure[:, None] ** table.factor_powers[:count]).reshape(-1, count)
-    f, turned = _lag_functions(table, exposure, poles)
-    shape, f = (len(f), len(exposure), -1), f.reshape(len(factors), len(poles))
-    value = (f @ residues.value).real + factors @ constants.value[:count]
-    error = abs(f) @ residues.error + abs(factors) @ constants.error[:count]
-    return Estimate(value.reshape(shape), error.reshape(shape) + turned @ abs(residues.value))
+    table, times = _table(windows), _exposures(windows, exposure.astype(float, copy=False).tobytes())
+    pieces, turned = _lag_functions(table, times, exposure[:, None] * poles, poles)
+    own, count = len(pieces), len(powers := times.factors[: len(constants.value)])
+    value, error = np.empty((2, own + count, len(exposure), residues.value.shape[1]))
+    pieces, rows = pieces.reshape(own * len(exposure), len(poles)), (own, len(exposure), -1)
+    value[:own], value[own:] = pieces.dot(residues.value).real.reshape(rows), powers * constants.value[:count, None]
+    error[:own], error[own:] = abs(pieces).dot(residues.error).reshape(rows), powers * constants.error[:count, None]
+    error[: len(table.near)] += turned.dot(abs(residues.value))
+    forms, shape = table.forms[:, : own + count], (len(table.forms), *value.shape[1:])
+    value, error = forms.dot(value.reshape(own + count, -1)), abs(forms).dot(error.reshape(own + count, -1))
+    return Estimate(value.reshape(shape), error.reshape(shape))
 
 
 def sum_terms(terms: Terms, windows: Sequence[Share], exposure: np.ndarray) -> Estimate:
@@ -158,11 +180,12 @@ def sum_terms(terms: Terms, windows: Sequence[Share], exposure: np.ndarray) -> E
     if (exposure[1:] < exposure[:-1]).any():
         order = exposure.argsort()
         return sum_terms(terms, windows, exposure[order]).pick(np.s_[:, order.argsort()])
-    shape = (3, len(windows), len(exposure), -1, terms.outputs, terms.outputs)
-    value, error = _in_every_form(terms, _table(tuple(windows)), exposure)
-    value, error = value.reshape(shape), error.reshape(shape)
-    least = error.min(0)
-    return Estimate(np.where(error[0] == least, value[0], np.where(error[1] == least, value[1], value[2])), least)
+    needed, adding = fewest(tuple(windows))
+    value, error = _in_every_form(terms, needed, exposure)
+    value, error = value.reshape(3, len(needed), -1), error.reshape(3, len(needed), -1)
+    least, shape = error.min(0), (len(windows), len(exposure), -1, terms.outputs, terms.outputs)
+    best = np.where(error[0] == least, value[0], np.where(error[1] == least, value[1], value[2]))
+    return Estimate(adding.dot(best).reshape(shape), adding.dot(least).reshape(shape))
 
 
 def modal_sums(system: PartialFractions, windows: Sequence[Share], exposure: np.ndarray, by_input: bool) -> Estimate:

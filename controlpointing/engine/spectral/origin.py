@@ -20,8 +20,12 @@ class Decomposed(Protocol):
 
     D: np.ndarray
     dt: float | None
-    drift: Estimate
-    integrators: np.ndarray
+
+    @property
+    def drift(self) -> Estimate: ...
+
+    @property
+    def integrators(self) -> np.ndarray: ...
 
     @property
     def stable_stacks(self) -> list[Part]: ...

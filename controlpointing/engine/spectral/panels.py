@@ -167,7 +167,7 @@ class Piecewise:
 
     def __call__(self, x: np.ndarray) -> np.ndarray:
         k = np.searchsorted(self.edges[1:-1], x)
-        basis = legendre.legvander(2 * (x - self.edges[k]) / np.diff(self.edges)[k] - 1, NODES - 1)[:, None]
+        basis = legendre.legvander(2 * (x - self.edges[k]) / np.diff(self.edges)[k] - 1, NODES - 1)[:, None].copy()
         values, step = np.empty((len(x), 1, self.coefficients.shape[2])), 1 + STRIP // self.coefficients.shape[2]
         for start in range(0, len(x), step):
             np.matmul(basis[strip := slice(start, start + step)], self.coefficients[k[strip]], out=values[strip])

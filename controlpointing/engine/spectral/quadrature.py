@@ -11,8 +11,8 @@ from math import factorial, prod
 import numpy as np
 from numpy.polynomial import legendre
 
-from ...windows import Fit, Residual, Window, residual_terms
-from ..estimate import Estimate, add_up
+from ...windows import Fit, Residual, Share, Window, fewest, residual_terms, rising_powers
+from ..estimate import STRIP, Estimate, add_up
 from ..precise import real_times_complex
 from .panels import Panels, Samples, Waves, gauss
 
@@ -49,7 +49,7 @@ def _filon(phase: np.ndarray, count: int) -> np.ndarray:
     bessel, size = np.empty((len(phase), count)), abs(phase)
     slow, fast = size < _SLOW, size >= max(count, _SLOW) + 4
     between = ~(slow | fast)
-    bessel[slow] = np.vander(phase[slow], _TERMS, increasing=True) @ _bessel_series(count)
+    bessel[slow] = rising_powers(phase[slow], _TERMS).T @ _bessel_series(count)
     angle = phase[between, None] * x
     bessel[between, 0::2], bessel[between, 1::2] = np.cos(angle) @ moments[:, 0::2], np.sin(angle) @ moments[:, 1::2]
     # Once the phase passes the highest order, the upward recurrence is stable.
@@ -133,12 +133,26 @@ def _integrate_waves(waves: Waves, windows: Sequence[Window], exposure: np.ndarr
     return Estimate(*(np.concatenate(field, int(axis)) for field in zip(*halves, strict=True)))
 
 
+def _stacked_weights(panels: Panels, windows: Sequence[Window], exposure: np.ndarray, dt: float | None) -> np.ndarray:
+    """``[window, exposure, panel, node]``. Several exposures are for weights that depend on omega T alone."""
+    if len(exposure) == 1:
+        return node_weights(panels, windows, exposure[0], dt)[:, None]
+    low, high, omega = (np.concatenate([field * T for T in exposure]) for field in panels[:3])
+    weights = node_weights(Panels(low, high, omega, low, low), windows, 1.0, None)
+    return weights.reshape(len(windows), len(exposure), *panels.omega.shape) / exposure[:, None, None]
+
+
 def _integrate_panels(whole: Panels, windows: Sequence[Window], exposure: np.ndarray, dt: float | None) -> Estimate:
     value, error = np.zeros((2, len(windows), len(exposure), *whole.value.shape[2:]))
     step = max(_HELD // (whole.omega.shape[1] * (len(windows) + 40)), 1)
+    together = (
+        1
+        if dt or not all(isinstance(one, Share) for one in windows)
+        else max(STRIP // 8 // max(whole.omega.size, 1), 1)
+    )
     for panels in (whole.pick(slice(start, start + step)) for start in range(0, len(whole.low), step)):
-        for k, T in enumerate(exposure):
-            weights = node_weights(panels, windows, T, dt)
+        for k in (slice(first, first + together) for first in range(0, len(exposure), together)):
+            weights = _stacked_weights(panels, windows, exposure[k], dt)
             value[:, k] += np.tensordot(weights, panels.value, 2)
             error[:, k] += np.tensordot(abs(weights), panels.error, 2)
     return Estimate(value, error)
@@ -146,12 +160,16 @@ def _integrate_panels(whole: Panels, windows: Sequence[Window], exposure: np.nda
 
 def integrate(spectrum: Samples, windows: Sequence[Window], exposure: np.ndarray, dt: float | None = None) -> Estimate:
     """The windows' values, ``[window, exposure, source, output, output]``."""
-    return add_up(
-        _integrate_waves(one, windows, exposure)
+    needed, adding = fewest(tuple(windows))
+    found = add_up(
+        _integrate_waves(one, needed, exposure)
         if isinstance(one, Waves)
-        else _integrate_panels(one, windows, exposure, dt)
+        else _integrate_panels(one, needed, exposure, dt)
         for one in spectrum
     )
+    if len(needed) == len(windows):
+        return found
+    return Estimate(*(np.array([field[row > 0].sum(0) for row in adding]) for field in found))
 
 
 def _by_panel(piece: Panels | Waves, windows: Sequence[Window], exposure: float, dt: float | None) -> Estimate:
