@@ -54,6 +54,12 @@ def _amplitude_series(samples: float) -> np.ndarray:
     return (moments * (-1.0) ** (np.subtract.outer(range(_TERMS), range(_TERMS)) // 2))[:, :_ORDERS]
 
 
+@cache
+def _at_edge(samples: float) -> np.ndarray:
+    """The named polynomials and their derivatives at the window's edge, ``[order, derivative]``."""
+    return polynomials(0.5, TOP_ORDER, samples, TOP_ORDER).T
+
+
 def rising_powers(x: np.ndarray, count: int) -> np.ndarray:
     """``[power, x]``, from the power 0. Doubling the known rows is several times quicker than `numpy.vander`."""
     powers, known = np.ones((count, len(x))), 1
@@ -91,7 +97,7 @@ class Fit:
         g = 1 / (x * np.sinc(half_step / np.pi))
         c = g * np.cos(half_step)
         by_parts = np.array([-1j * g, g * c, 0.5j * g * (c * c + g * g), -g * c * (c * c + 5 * g * g) / 6])
-        return np.tensordot(polynomials(0.5, TOP_ORDER, self.samples, TOP_ORDER).T, by_parts, 1)
+        return np.tensordot(_at_edge(self.samples), by_parts, 1)
 
     def join(self, near: np.ndarray, steady: np.ndarray, waves: Carriers) -> Carriers:
         """Carriers for all bands, from the weight on the near ones and its terms on the far ones."""

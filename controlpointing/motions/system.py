@@ -108,6 +108,8 @@ def _from_control(sys: ct.LTI, noise: ArrayLike | None = None) -> SystemMotion:
 def as_system(sys: object, noise: ArrayLike | None, purpose: str) -> SystemMotion:
     """The door for what only a system can do."""
     motion = as_motion(sys, noise)
+    if hasattr(motion, "to_statespace"):
+        motion = as_motion(motion.to_statespace())
     if not isinstance(motion, SystemMotion):
         raise PointingError(
             f"{purpose} needs a model, not a {type(sys).__name__}. "

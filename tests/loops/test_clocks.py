@@ -56,10 +56,12 @@ def test_integrator_with_a_delay(delay):
     assert_allclose(found.accuracy, (1 + np.sin(delay)) / (2 * np.cos(delay)), rtol=1e-10)
 
 
-@pytest.mark.parametrize("rrw", [10**0.5 * 1e-10, 0])
-def test_gyro_and_tracker(rrw):
+@pytest.mark.parametrize(
+    ("arw", "rrw"), [(10**0.5 * 1e-7, 10**0.5 * 1e-10), (1e-7, 0), (0, 1e-9), (1e-5, 1e-6), (1e-9, 1e-13)]
+)
+def test_gyro_and_tracker(arw, rrw):
     """The Riccati equation gives the error just before a reading, and its mean over a period follows."""
-    arw, noise, h = 10**0.5 * 1e-7, 17e-6, 10
+    noise, h = 17e-6, 10
     Q, n = (
         np.array([[arw**2 * h + rrw**2 * h**3 / 3, rrw**2 * h**2 / 2], [rrw**2 * h**2 / 2, rrw**2 * h]]),
         1 + bool(rrw),
@@ -70,8 +72,12 @@ def test_gyro_and_tracker(rrw):
     mean = P[0, 0] + P[0, 1] * h + P[1, 1] * h**2 / 3 + arw**2 * h / 2 + rrw**2 * h**3 / 12
     budget = cp.pointing_budget(cp.estimation_error(arw, rrw, noise, h), 0.3)
     assert_allclose(budget.total.accuracy, mean, rtol=1e-8)
-    assert list(budget.sources) == ["arw", *["rrw"] * bool(rrw), "tracker"]
-    assert not rrw or 4.3614e-6 < budget.total.rms("accuracy").item() < 4.5124e-6
+    assert list(budget.sources) == [*["arw"] * bool(arw), *["rrw"] * bool(rrw), "tracker"]
+
+
+def test_published_estimation_error():
+    error = cp.estimation_error(10**0.5 * 1e-7, 10**0.5 * 1e-10, 17e-6, 10)
+    assert 4.3614e-6 < cp.pointing_metrics(error, 1).rms("accuracy").item() < 4.5124e-6
 
 
 def _flow(A, B, W, time):
@@ -168,6 +174,7 @@ def test_discrete_loop_with_a_delay_of_whole_ticks():
             "sampler.*measurement=",
         ),
         (lambda: cp.pointing_metrics(cp.PointingLoop(1 / s, 1, delay=1.58).motion(torque=1), 1), "delay of 1.58"),
+        (lambda: cp.pointing_metrics(cp.PointingLoop(1 / s, ct.tf(2, 1, 1)).motion(torque=1), 1), "undamped.*3.14"),
         (lambda: cp.pointing_metrics(cp.PointingLoop(1 + 1 / s, 1, delay=0.1).motion(torque=1), 1), "stays at 1"),
     ],
 )

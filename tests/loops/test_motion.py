@@ -58,6 +58,17 @@ def test_responses_agree_with_state_space(at, controller):
     assert_same(delayed.motion(**given), plain.motion(**given))
 
 
+@pytest.mark.parametrize("at", ["torque", "sensor", "command"])
+@pytest.mark.parametrize("shape", [(3, 4), (4, 3)])
+def test_more_wheels_or_sensors_than_axes(at, shape):
+    rng, pid = np.random.default_rng(0), cp.pd_controller(1, 2, 0.1) + ct.ss(0.05 / s)
+    sensors, wheels = rng.normal(size=(shape[0], 3)), rng.normal(size=(3, shape[1]))
+    plant = sensors * ct.append(*[100 * BODY] * 3) * wheels
+    K = np.linalg.pinv(wheels) * ct.append(*[pid] * 3) * np.linalg.pinv(sensors)
+    plain, delayed = (cp.PointingLoop(plant, K, delay=delay) for delay in (0, 1e-12))
+    assert_same(*(loop.motion(**{at: cp.lowpass_filter(20)}) for loop in (delayed, plain)))
+
+
 def test_spectra_and_tones_agree_with_through():
     loop = cp.examples.satellite_loop()
     sources = {"band": cp.Spectrum([0.1, 1, 2], [[1, 2, 3]] * 3), "hum": cp.Tones([0, 0.9], [[1, 1j, 0], [2, 0, 1]])}

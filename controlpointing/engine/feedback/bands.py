@@ -37,7 +37,7 @@ class _Tree:
     """Intervals that halve down to the panels between `edges`. The root is the first, and siblings are neighbours."""
 
     def __init__(self, edges: np.ndarray) -> None:
-        ends, self.levels = [np.array([[0, len(edges) - 1]])], list[tuple[np.ndarray, slice, np.ndarray]]()
+        ends, places, splits = [np.array([[0, len(edges) - 1]])], list[tuple[np.ndarray, slice]](), [np.zeros(1)]
         count, first_child = 1, []
         while True:
             first, last = ends[-1].T
@@ -48,10 +48,12 @@ class _Tree:
             low, high = edges[first := first[parents]], edges[last := last[parents]]
             above = np.clip(np.searchsorted(edges, middle := (low + high) / 2), first + 1, last - 1)
             split = above - ((above - 1 > first) & (middle - edges[above - 1] < edges[above] - middle))
-            matrices = _to_halves(2 * (edges[split] - low) / (high - low) - 1)
-            self.levels.append((count - len(divided) + parents, slice(count, count + 2 * len(parents)), matrices))
+            places.append((count - len(divided) + parents, slice(count, count + 2 * len(parents))))
+            splits.append(2 * (edges[split] - low) / (high - low) - 1)
             ends.append(np.column_stack([first, split, split, last]).reshape(-1, 2))
             count += 2 * len(parents)
+        matrices = np.split(_to_halves(np.concatenate(splits)), np.cumsum([len(each) for each in splits]))
+        self.levels = [(*place, own) for place, own in zip(places, matrices[1:-1], strict=True)]
         (self.low, self.high), self.first_child = edges[np.vstack(ends).T], np.concatenate(first_child)
         self.leaves = (leaves := np.flatnonzero(self.first_child < 0))[np.argsort(self.low[leaves])]
 

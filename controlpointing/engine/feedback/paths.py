@@ -88,7 +88,13 @@ def closed(stages: Stages, entry: str, signal: np.ndarray) -> np.ndarray:
     x = signal if direct is None else direct[..., :measured, :]
     ahead = {start: solved(np.eye(x.shape[-2]) - chained(order), x)}
     for k, stage in enumerate(order[:-1], start):
-        ahead[(k + 1) % len(order)] = times(stage, ahead[k % len(order)])
+        here = (k + 1) % len(order)
+        if stage.shape[-2] < min(one.shape[-2] for one in ahead.values()):
+            # With more wheels or sensors than axes, the part that the loop cannot reject would swamp the rest.
+            reaching = chained([x, *order[: k + 1 - start]])
+            ahead[here] = solved(np.eye(stage.shape[-2]) - chained(stages.around(here)), reaching)
+        else:
+            ahead[here] = times(stage, ahead[k % len(order)])
     outputs = times(stages.plant[..., :commanded], ahead[PLANT])
     if direct is not None:
         outputs += direct

@@ -98,8 +98,10 @@ class Scan:
         ring = self.ring
         top = np.pi / ring.period if ring.period else ring.rates[-1] * 10.0**_DECADES
         omega = top / _OFFSET * 0.1 ** np.arange(np.log10(top / ring.rates[0]) + _DECADES)
-        log_det, S, T = Loops.of(ring.gain(omega))
-        firm = abs(np.expm1(log_det[1] - log_det[0])) < 1e-3
+        log_det, S, T = Loops.of(L := ring.gain(omega))
+        # Where L is huge in only some directions, its own rounding swamps the others.
+        rounding = EPS * abs(solved((eye := np.eye(L.shape[-1])) + L[0], eye) * L[0].mT).sum((1, 2))
+        firm = (abs(np.expm1(log_det[1] - log_det[0])) < 1e-3) & (rounding < 1e-5)
         last = max(np.flatnonzero(firm[1:] & firm[:-1]), default=0) + 1
         omega, steps, gain = omega[: last + 1], np.diff(log_det[0, : last + 1]), (T / S)[0, : last + 1]
         slopes = np.round(steps.real / np.log(10))
@@ -204,7 +206,10 @@ class Scan:
         if (jumps := live & (abs(steps) > 2)).any():
             return Winding(np.nan, float(omega[jumps][0]))
         nearest = self.panels.omega.flat[self.log_det.real.argmin()]
-        return Winding(self.integrators / 2 - float(steps.sum()) / np.pi, float(nearest))
+        count = self.integrators / 2 - float(steps.sum()) / np.pi
+        # A pole at the Nyquist frequency, where the contour ends, counts half.
+        is_half = self.ring.period and not len(self.ring.knots) and abs(count % 1 - 0.5) < 0.25
+        return Winding(np.nan if is_half else count, float(nearest))
 
 
 class Winding(NamedTuple):

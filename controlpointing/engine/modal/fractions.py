@@ -53,6 +53,7 @@ class PartialFractions:
         """Add the feedthrough and the integrators to the response of the stable part."""
         H, error = stable.value + self.D, stable.error
         for power, (M, M_error) in enumerate(zip(*self.drift, strict=True), 1):
-            factor = s[:, None, None] ** -power
-            H, error = H + M * factor, error + M_error * abs(factor)
+            factor = (1 / s) ** power
+            H += np.outer(M, factor).T.reshape(H.shape)
+            error = error + np.outer(M_error, abs(factor)).T.reshape(H.shape)
         return Estimate(H, error)
