@@ -3,7 +3,7 @@
 from typing import TYPE_CHECKING
 
 from . import examples
-from .design import tune
+from .design import parameter_sensitivity, synthesize, trade_off, tune, weighting_filter
 from .errors import PointingError, PointingWarning, UnstableSystemError
 from .imaging import motion_otf, motion_psf
 from .loops import (
@@ -20,7 +20,7 @@ from .loops import (
 )
 from .metrics import PointingMetrics, displacement_covariance, pointing_metrics
 from .motions import ModalModel, Record, Spectrum, Tones, power_spectrum, simulate, wheel_tones
-from .requirements import MTFRequirement, Requirement, longest_exposure, verify
+from .requirements import MarginRequirement, MTFRequirement, Requirement, longest_exposure, verify
 from .studies import compare_loops, cumulative_variance, mode_contributions, pointing_budget, sweep
 
 if TYPE_CHECKING:
@@ -31,6 +31,7 @@ __version__ = "0.1.0"
 __all__ = [
     "LoopMotion",
     "MTFRequirement",
+    "MarginRequirement",
     "ModalModel",
     "PointingError",
     "PointingLoop",
@@ -53,6 +54,7 @@ __all__ = [
     "mode_contributions",
     "motion_otf",
     "motion_psf",
+    "parameter_sensitivity",
     "pd_controller",
     "peak_filter",
     "pointing_budget",
@@ -65,8 +67,11 @@ __all__ = [
     "simulate",
     "star_tracker",
     "sweep",
+    "synthesize",
+    "trade_off",
     "tune",
     "verify",
+    "weighting_filter",
     "wheel_tones",
 ]
 

@@ -1,7 +1,7 @@
 """Checks on what users pass in. Each returns a value of its own, so the caller's objects stay as they are."""
 
 from collections import Counter, deque
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from datetime import timedelta
 from itertools import chain
 from typing import Any
@@ -110,6 +110,14 @@ def fraction(value: ArrayLike, name: str) -> float:
     return float(array)
 
 
+def whole_number(value: object, name: str, least: int, most: float = np.inf) -> int:
+    """A count."""
+    if isinstance(value, bool) or not isinstance(value, int | np.integer) or not least <= value <= most:
+        span = f"from {least} to {most}" if most < np.inf else f"of {least} or more"
+        raise PointingError(f"{name} cannot be {value!r}. Give a whole number {span}.")
+    return int(value)
+
+
 def choice(value: object, name: str, options: Iterable[str]) -> str:
     """One of a few words."""
     if not isinstance(value, str) or value not in options:
@@ -150,6 +158,11 @@ def positions(chosen: Iterable[str | int] | str | int, names: Iterable[str], kin
     if not found or len(set(found)) < len(found):
         raise PointingError(f"Choose at least one {kind}, and each only once, from {listed(names)}.")
     return found
+
+
+def output_positions(outputs: Iterable[str | int] | str | int | None, names: Sequence[str]) -> list[int]:
+    """Those of some outputs, or with None of all."""
+    return list(range(len(names))) if outputs is None else positions(outputs, names, "output")
 
 
 def covariance_root(matrix: np.ndarray, name: str, slack: float = 1e-10) -> np.ndarray:

@@ -7,7 +7,7 @@ import sys
 from pathlib import Path
 
 import controlpointing as cp
-from controlpointing.design import tuning
+from controlpointing.design import frontier, sensitivity, synthesis, tuning
 from controlpointing.imaging import otf, psf
 from controlpointing.motions import Motion
 from controlpointing.studies import budget, comparison, cumulative, modes, sweep_result
@@ -15,6 +15,7 @@ from controlpointing.studies import budget, comparison, cumulative, modes, sweep
 HERE = Path(__file__).parent
 RESULTS = [budget.Budget, modes.ModeContributions, cumulative.CumulativeVariance, comparison.Comparison]
 RESULTS += [sweep_result.Sweep, tuning.Tuning, otf.MotionOTF, psf.Kernel, cp.PointingMetrics]
+RESULTS += [synthesis.Synthesis, frontier.TradeOff, sensitivity.ParameterSensitivity]
 
 
 def call_signature(function):
@@ -33,7 +34,7 @@ def interface():
     named |= {f"examples.{name}": getattr(cp.examples, name) for name in cp.examples.__all__}
     for name, thing in (named | {kind.__name__: kind for kind in RESULTS}).items():
         bases = [base for base in getattr(thing, "__mro__", ()) if base.__module__.startswith("controlpointing")]
-        opaque = thing in RESULTS or (bases and issubclass(thing, Exception))
+        opaque = thing in [*RESULTS, cp.LoopMotion] or (bases and issubclass(thing, Exception))
         yield name if opaque else name + call_signature(thing)
         for member in sorted({key for base in bases for key in vars(base) if is_public(thing, key)}):
             value = getattr(thing, member)

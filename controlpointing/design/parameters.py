@@ -24,7 +24,7 @@ class Parameters:
 
     def __init__(self, start: object, bounds: Mapping[str, Any] | None) -> None:
         if not isinstance(start, Mapping) or not start or not all(isinstance(name, str) for name in start):
-            raise PointingError("start must be a dict from the names of build's parameters to their first values.")
+            raise PointingError("Give the parameters as a dict, from the names that build takes to their values.")
         if bounds is not None and (not isinstance(bounds, Mapping) or set(bounds) - set(start)):
             raise PointingError(f"bounds must be a dict of (low, high) pairs, with keys from {listed(start)}.")
         self.given = dict(start)
@@ -34,6 +34,11 @@ class Parameters:
         ranges = [self._range(name, (bounds or {}).get(name, (None, None))) for name in start]
         self.first, self.low, self.high = first, low, high = np.hstack(ranges)
         self.names = [name for name, value in self.start.items() for _ in range(value.size)]
+        self.entries = [
+            name + str(list(index)) * bool(index)
+            for name, value in self.start.items()
+            for index in np.ndindex(value.shape)
+        ]
         self.signed = (
             (first == 0) | (np.isfinite(low) & (low < 0) & (first > 0)) | (np.isfinite(high) & (high > 0) & (first < 0))
         )

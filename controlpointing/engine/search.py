@@ -1,6 +1,7 @@
 """Minimising the worst of several costs under limits, where some trial points have no answer at all."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from typing import NamedTuple
 
 import numpy as np
@@ -11,6 +12,14 @@ from scipy.stats import qmc
 _WALL = 1e3
 #: The optimiser aims this far inside the limits, since it keeps to them only within its tolerance.
 _INSIDE = 1e-8
+
+
+#: Beyond this many variables a scatter or a simplex would cost far more than it finds.
+_FEW = 4
+
+
+class _Spent(Exception):
+    """The budget of trials has run out."""
 
 
 class Trial(NamedTuple):
@@ -31,12 +40,15 @@ class Search:
     It remembers every trial, so its answer is the best point seen, wherever an optimiser ends.
     """
 
-    def __init__(self, evaluate: Callable[[np.ndarray], Trial | None], box: np.ndarray) -> None:
-        self.evaluate, self.box = evaluate, box
+    def __init__(self, evaluate: Callable[[np.ndarray], Trial | None], box: np.ndarray, budget: float = np.inf) -> None:
+        self.evaluate, self.box, self.budget, self.is_spent = evaluate, box, budget, False
         self.trials: dict[tuple[float, ...], Trial | None] = {}
 
     def trial(self, x: np.ndarray) -> Trial | None:
         if (key := tuple(np.clip(x, *self.box.T))) not in self.trials:
+            if len(self.trials) >= self.budget:
+                self.is_spent = True
+                raise _Spent
             self.trials[key] = self.evaluate(np.array(key)) if np.isfinite(key).all() else None
         return self.trials[key]
 
@@ -50,32 +62,39 @@ class Search:
 
     def still_falling(self, x: np.ndarray, step: np.ndarray) -> bool:
         """Whether one more step would do no harm."""
-        return bool((np.array(self.rank(x + step)) <= np.array(self.rank(x)) + 1e-6).all())
+        with suppress(_Spent):
+            return bool((np.array(self.rank(x + step)) <= np.array(self.rank(x)) + 1e-6).all())
+        return True
 
     def run(self) -> np.ndarray | None:
-        """Scatter points, descend from the origin and from the best of them, then polish. None if no point works."""
-        origin = np.zeros(len(self.box))
-        self.trial(origin)
-        for reach in (2.5, 5, 10, 20):
-            self._scatter(reach)
-            if self.ranked():
-                break
-        else:
-            return None
-        for start in [origin, *self.ranked()[:2]]:
-            self._descend(start)
-        for _ in range(4):
-            before = self.rank(self.ranked()[0])
-            self._polish(self.ranked()[0])
-            self._descend(self.ranked()[0])
-            if np.allclose(before, self.rank(self.ranked()[0]), rtol=0, atol=1e-5):
-                break
-        return self.ranked()[0]
+        """The best point, or None if no point works."""
+        with suppress(_Spent):
+            self._explore()
+        return next(iter(self.ranked()), None)
 
-    def _scatter(self, reach: float) -> None:
-        low, high = np.clip(self.box, -reach, reach).T
-        for point in qmc.Halton(len(low), scramble=False).random(12 * len(low) + 1)[1:]:
-            self.trial(low + point * (high - low))
+    def _explore(self) -> None:
+        """Descend from the origin, since each cost is smooth. With few variables, also try elsewhere and polish."""
+        few = len(self.box) <= _FEW
+        self._descend(np.zeros(len(self.box)))
+        if few or not self.ranked() or self.rank(self.ranked()[0])[0] > 0:
+            for start in self._scattered():
+                self._descend(start)
+        for _ in range(4 * bool(self.ranked())):
+            before = self.rank(self.ranked()[0])
+            if few:
+                self._polish(self.ranked()[0])
+            self._descend(self.ranked()[0])
+            if np.allclose(before, self.rank(self.ranked()[0]), rtol=0, atol=1e-5 if few else 1e-3):
+                break
+
+    def _scattered(self) -> list[np.ndarray]:
+        """The two best of some points around the origin, from further and further out until one works."""
+        for reach in (2.5, 5, 10, 20):
+            low, high = np.clip(self.box, -reach, reach).T
+            points = low + qmc.Halton(len(low), scramble=False).random(12 * len(low) + 1)[1:] * (high - low)
+            if found := sorted(filter(self.trial, points), key=self.rank):
+                return found[:2]
+        return []
 
     def _descend(self, start: np.ndarray) -> None:
         """Reach the limits if need be, then lower the costs."""
@@ -101,7 +120,7 @@ class Search:
             method="SLSQP",
             bounds=[*self.box, (floor, None)],
             constraints={"type": "ineq", "fun": slack},
-            options={"ftol": 1e-12, "eps": 1e-6, "maxiter": 60},
+            options={"ftol": 1e-12 if len(start) <= _FEW else 1e-5, "eps": 1e-6, "maxiter": 60},
         ).x[:-1]
 
     def _polish(self, start: np.ndarray) -> None:

@@ -12,6 +12,7 @@ from .components import flexible_body, pd_controller, reaction_wheels, star_trac
 from .estimation import estimation_error
 from .filters import gyro_drift, lowpass_filter, peak_filter
 from .loop import PointingLoop
+from .margins import worst_margins
 from .motion import LoopMotion
 
 __all__ = [
@@ -26,4 +27,5 @@ __all__ = [
     "reaction_wheels",
     "star_tracker",
     "state_space",
+    "worst_margins",
 ]

@@ -1,5 +1,6 @@
 """The blocks of a loop, checked and fitted to their places, with its clock and the names and units of its signals."""
 
+from copy import copy
 from typing import Any
 
 import numpy as np
@@ -45,6 +46,12 @@ class Layout:
         """The period of every block and of some filters, the controller aside if it has a clock of its own."""
         blocks = {name: block for name, block in self.blocks.items() if not (self.clock and name == "controller")}
         return common_period(blocks | filters)
+
+    def with_controller(self, controller: object) -> "Layout":
+        """The same with another continuous controller of the same shape."""
+        other, block = copy(self), as_block(controller, "controller")
+        other.controller, other.blocks = block, self.blocks | {"controller": block}
+        return other
 
     def _check_delay(self) -> None:
         if self.dt and len(set(whole_ticks(self.delay, self.dt))) > 1:

@@ -1,5 +1,6 @@
 """The feedback loop of a pointing system."""
 
+from copy import copy
 from typing import TYPE_CHECKING, Any
 
 import control as ct
@@ -104,6 +105,15 @@ class PointingLoop:
     def unit(self) -> Any:
         """The unit of the image, a list if its outputs' differ, or None."""
         return one_or_each(self._layout.image_units)
+
+    def with_controller(self, controller: object) -> "PointingLoop":
+        """The same continuous loop with another controller of the same shape.
+
+        :meta private:
+        """
+        layout = self._layout.with_controller(controller)
+        vars(other := copy(self)).update(_layout=layout, _feedback=Feedback(layout))
+        return other
 
     def motion(
         self,

@@ -1,10 +1,15 @@
 """A loop's margins, as rows of a table."""
 
+from typing import TYPE_CHECKING
+
 import numpy as np
 
 from ..engine import disk_peaks, loop_margins
 from ..errors import caution
 from .feedback import Feedback
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 
 def _is_unstable(feedback: Feedback) -> bool:
@@ -27,3 +32,14 @@ def disk_margins(feedback: Feedback, side: str) -> dict[str, np.ndarray]:
         gain = (2 + size) / np.where(size < 2 - 1e-9, 2 - size, 0)
     columns = {"disk_margin": size, "gain_margin": gain, "gain_margin_db": 20 * np.log10(gain)}
     return columns | {"phase_margin": np.degrees(2 * np.arctan(size / 2)), "frequency": places}
+
+
+def worst_margins(margins: "pd.DataFrame") -> dict[str, float]:
+    """Of each kind, among the rows of `PointingLoop.margins`."""
+    least, nearest = margins["phase_margin"].argmin(), abs(np.log(margins["gain_margin"])).argmin()
+    return {
+        "crossover": margins["crossover"].iloc[least],
+        "phase_margin": margins["phase_margin"].iloc[least],
+        "gain_margin": margins["gain_margin"].iloc[nearest],
+        "peak_sensitivity": margins["peak_sensitivity"].max(),
+    }

@@ -9,12 +9,12 @@ import numpy as np
 
 from ..engine import Estimate, variances
 from ..errors import PointingError, caution, listed
-from ..motions import Diagnosis, Measurement, Motion, Sources, SpectralContent, Term, TimeScales, Total
+from ..motions import Diagnosis, Measurement, Model, Motion, Sources, SpectralContent, Term, TimeScales, Total
 from ..units import carry_units, one_or_each
 from ..windows import Metric
 from .blocks import state_space
 from .entries import Disturbance, Noise, source_density
-from .routes import driven_model, pieces
+from .routes import driven_model, open_model, pieces
 from .views import View
 
 if TYPE_CHECKING:
@@ -49,6 +49,14 @@ class LoopMotion(Motion):
     def __getstate__(self) -> dict[str, Any]:
         return {name: value for name, value in vars(self).items() if name != "_whole"}
 
+    def _white_noises(self) -> dict[str, Noise]:
+        if others := set(self._sources) - set(self._noises):
+            raise PointingError(
+                f"The source {listed(sorted(others))} is not white noise through a filter, so the motion has no "
+                "state-space model. Fit a shaping filter to that source, such as a peak_filter for a tone."
+            )
+        return self._noises
+
     def to_statespace(self) -> ct.StateSpace:
         """The same motion as a system under unit white noise.
 
@@ -57,21 +65,27 @@ class LoopMotion(Motion):
         PointingError
             If none is exact: with a clock, a continuous delay, a measured plant, a spectrum or tones.
         """
-        if others := set(self._sources) - set(self._noises):
-            raise PointingError(
-                f"The source {listed(sorted(others))} is not white noise through a filter, so the motion has no "
-                "state-space model. Use the LoopMotion as it is, or fit a shaping filter to that source."
-            )
-        A, B, C, D, dt, inputs, outputs = driven_model(self.loop.feedback, self._noises, self._view)
+        A, B, C, D, dt, inputs, outputs = driven_model(self.loop.feedback, self._white_noises(), self._view)
         sys = state_space(A, B, C, D, dt, inputs=inputs, outputs=outputs)
         return sys if self.unit is None else carry_units(sys, self.unit)
 
-    def in_loop(self, loop: "PointingLoop") -> "LoopMotion":
-        """The same sources and outputs, in a loop that differs only in its controller.
+    def with_controller(self, controller: object) -> "LoopMotion":
+        """The same sources and outputs, under another continuous controller.
 
         :meta private:
         """
-        return LoopMotion(loop, self._sources, self._view)
+        return LoopMotion(self.loop.with_controller(controller), self._sources, self._view)
+
+    def open_model(self) -> Model:
+        """With the controller cut out: from the noises and the command, to the outputs and the controller's input.
+
+        :meta private:
+        """
+        opened = self.loop.with_controller(np.zeros(self.loop.feedback.layout.controller.D.shape))
+        return open_model(opened.feedback, self._white_noises(), self._view)
+
+    def loops(self) -> dict[str, Any]:
+        return {"": self.loop}
 
     @cached_property
     def _whole(self) -> Motion:

@@ -7,7 +7,7 @@ import numpy as np
 
 from ..engine import ACTUATOR, AnalogueDensity, DigitalDensity, Paths, Response, Source, loop_lines, opened, white_noise
 from ..errors import PointingError, UnstableSystemError, listed
-from ..motions import DensityMotion, LineMotion, Model, Motion, as_motion
+from ..motions import DensityMotion, LineMotion, Model, Motion, as_motion, gain_model
 from .blocks import picked, response_of, series, side_by_side
 from .entries import Disturbance, Noise
 from .feedback import Feedback
@@ -21,6 +21,18 @@ def driven_model(feedback: Feedback, noises: dict[str, Noise], view: View) -> Mo
     closed = wired.transfer([noise.entry for noise in noises.values()], "output", "command")
     whole = series(series(side_by_side(filters, dt), closed), view.block)
     return whole._replace(dt=dt, inputs=[name for block in filters for name in block.inputs])
+
+
+def open_model(feedback: Feedback, noises: dict[str, Noise], view: View) -> Model:
+    """See `LoopMotion.open_model`. The controller of `feedback` is zero."""
+    layout, entries = feedback.layout, [*(noise.entry for noise in noises.values()), "command"]
+    commands, errors = layout.controller.D.shape
+    inner = feedback.wired.transfer(entries, "output", "command", "measured")
+    # What enters at the reference reaches the controller and nothing else.
+    columns = np.concatenate([feedback.wired.inputs[entry] for entry in entries])
+    inner.D[-errors:] += layout.sign * (feedback.wired.inputs["reference"][:, None] == columns)
+    before = side_by_side([*(noise.filter for noise in noises.values()), gain_model(np.eye(commands))], None)
+    return series(series(before, inner), side_by_side([view.block, gain_model(layout.sign * np.eye(errors))], None))
 
 
 def pieces(feedback: Feedback, sources: dict[str, Noise | Disturbance], view: View) -> dict[str, Motion]:

@@ -87,6 +87,10 @@ class Motion:
         """What a budget splits it into, if anything."""
         return None
 
+    def loops(self) -> dict[str, Any]:
+        """The feedback loops behind it, by the name of their source. A limit on margins judges these."""
+        return {}
+
     def sample_path(self, count: int, dt: float, rng: np.random.Generator) -> np.ndarray:
         """Stationary samples, `dt` apart, ``[sample, output]``."""
         densities, lines = self.spectral_content()

@@ -67,6 +67,9 @@ class _Rescaled(Motion):
     def time_scales(self) -> TimeScales:
         return self.motion.time_scales()
 
+    def loops(self) -> dict[str, Any]:
+        return self.motion.loops()
+
     def sources(self) -> Sources | None:
         if (split := self.motion.sources()) is None:
             return None

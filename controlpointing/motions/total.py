@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -47,6 +48,11 @@ class Total(Motion):
 
     def sources(self) -> Sources:
         return Sources(self.parts, separate=True)
+
+    def loops(self) -> dict[str, Any]:
+        return {
+            f"{name}/{own}".rstrip("/"): loop for name, one in self.parts.items() for own, loop in one.loops().items()
+        }
 
     def sample_path(self, count: int, dt: float, rng: np.random.Generator) -> np.ndarray:
         total = np.zeros((count, len(self.output_labels)))

@@ -5,8 +5,9 @@ Each figure gets its axes from `style.panels`, and its legend from `style.finish
 
 from .comparison import Curves, plot_comparison
 from .covariances import plot_bars, plot_curves, plot_ellipses
+from .design import plot_frontier, plot_ratios, plot_tornado
 from .images import Cut, plot_cuts, plot_kernels, plot_maps
-from .parts import plot_before_after, plot_modes, plot_part_curves, plot_ranked
+from .parts import plot_modes, plot_part_curves, plot_ranked
 from .records import plot_exposure, plot_samples
 from .spectra import plot_density, plot_lines
 from .style import METRIC_STYLES, AxesLike, with_unit, with_units
@@ -18,7 +19,6 @@ __all__ = [
     "Cut",
     "METRIC_STYLES",
     "plot_bars",
-    "plot_before_after",
     "plot_comparison",
     "plot_contours",
     "plot_curves",
@@ -26,6 +26,7 @@ __all__ = [
     "plot_density",
     "plot_ellipses",
     "plot_exposure",
+    "plot_frontier",
     "plot_histograms",
     "plot_kernels",
     "plot_lines",
@@ -33,7 +34,9 @@ __all__ = [
     "plot_modes",
     "plot_part_curves",
     "plot_ranked",
+    "plot_ratios",
     "plot_samples",
+    "plot_tornado",
     "plot_trends",
     "with_unit",
     "with_units",

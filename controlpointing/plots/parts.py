@@ -1,4 +1,4 @@
-"""The parts of a metric: by source and by mode. Also requirements before and after tuning."""
+"""The parts of a metric: by source and by mode."""
 
 from collections.abc import Sequence
 from itertools import product
@@ -101,16 +101,3 @@ def plot_modes(
         one.set(xscale="log", xlabel="frequency of the mode [rad/s]", ylabel="% of the variance")
         one.set_title(f"{plain(outputs[i])}, exposure {exposure[k]:g} s")
     return finish(axes, ax)
-
-
-def plot_before_after(names: Sequence[str], ratios: np.ndarray, ax: AxesLike) -> ct.ControlPlot:
-    """Two bars for each requirement, from ``[requirement, before and after]``."""
-    [one], place = panels(1, ax, size=(7, 1.2 + 0.5 * len(names))), np.arange(len(names))
-    for offset, column, label, colour in zip(
-        (-0.2, 0.2), ratios.T, ("before", "after"), ("0.7", COLOURS[0]), strict=True
-    ):
-        one.barh(place + offset, np.where(np.isfinite(column), column, np.nan), 0.4, color=colour, label=label)
-    one.axvline(1, color="k", linestyle="--", linewidth=1, label="limit")
-    one.set_yticks(place, [plain(name) for name in names])
-    one.set(xlabel="value / limit", ylim=(len(names) - 0.5, -0.5))
-    return finish([one], ax)

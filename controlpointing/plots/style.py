@@ -3,6 +3,7 @@
 import re
 from collections.abc import Sequence
 from math import ceil
+from textwrap import fill
 
 import control as ct
 import matplotlib.pyplot as plt
@@ -30,10 +31,13 @@ COLOURS = ["#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#7
 DASHES = ["-", "--", ":", "-."]
 
 
-def plain(text: object) -> str:
-    """A user's name as literal text: no mathtext, and no leading underscore to hide it from a legend."""
-    text = str(text).replace("$", r"\$")
-    return " " + text if text.startswith("_") else text
+def plain(text: object, width: int = 0) -> str:
+    """A user's name as literal text: no mathtext, and no leading underscore to hide it from a legend.
+
+    With a `width`, it is wrapped to so many letters on at most three lines.
+    """
+    text = fill(str(text), width, max_lines=3, placeholder="…") if width else str(text)
+    return (" " + text if text.startswith("_") else text).replace("$", r"\$")
 
 
 def with_unit(label: str, unit: str | None, form: str = "{}") -> str:

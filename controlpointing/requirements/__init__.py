@@ -4,13 +4,16 @@ A requirement (`limits`) measures a motion and returns a `Judgement`. `verdicts`
 `longest` searches them for the first exposure that fails.
 """
 
-from .limits import AnyRequirement, MTFRequirement, Requirement
+from .limits import MTFRequirement, Outputs, Requirement
 from .longest import longest_exposure
-from .verdicts import as_requirements, listed_entries, verdict_rows, verdict_table, verify
+from .margins import MarginRequirement
+from .verdicts import AnyRequirement, as_requirements, listed_entries, verdict_rows, verdict_table, verify
 
 __all__ = [
     "AnyRequirement",
     "MTFRequirement",
+    "MarginRequirement",
+    "Outputs",
     "Requirement",
     "as_requirements",
     "listed_entries",

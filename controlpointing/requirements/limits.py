@@ -7,11 +7,11 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..checks import choice, fraction, positions
+from ..checks import choice, fraction, output_positions
 from ..errors import caution, gathered_cautions
 from ..imaging import PARTS, blurs_of, image_unit
-from ..motions import Measurement, Motion, readings
-from ..units import SECOND, Amount, Unit, cycles_per, deferred, exposures, in_given_unit, ratio, time_span
+from ..motions import Measurement, Motion, readings, units_of
+from ..units import SECOND, Amount, Unit, cycles_per, deferred, exposures, in_given_unit, ratio, shared_unit, time_span
 from ..windows import Metric, metric_named
 
 Outputs = Sequence[str | int] | str | int | None
@@ -23,7 +23,8 @@ class Judgement(NamedTuple):
     The limit is kept where `margin` is not negative, which is where `ratio` is at most 1.
     """
 
-    title: str
+    #: One for all the rows, or one for each.
+    title: str | list[str]
     exposure: np.ndarray
     rows: list[str]
     #: The positions of each row's outputs, and the unit of its value and limit.
@@ -76,7 +77,7 @@ class _Limit:
 
         :meta private:
         """
-        axes = positions(motion.output_labels if self.outputs is None else self.outputs, motion.output_labels, "output")
+        axes = output_positions(self.outputs, motion.output_labels)
         asked, found = np.array(self.exposure if exposure is None else exposure).reshape(-1), []
         with gathered_cautions() as messages:
             for reading in readings(motion, asked, self._metric()):
@@ -146,27 +147,38 @@ class Requirement(_Limit):
     def _metric(self) -> Metric:
         return metric_named(self.metric, self.separation)
 
-    def _title(self) -> str:
+    @property
+    def title(self) -> str:
+        """Its name in a table.
+
+        :meta private:
+        """
         apart = f" {self.separation:g} s apart" if self.separation else ""
         level = f"at {100 * self.confidence:g} %" if self.confidence else "RMS"
         return f"{self.metric}{apart}{' radial' * self.radial} {level}"
 
-    def _judge(self, measured: Measurement, metric: Metric, axes: list[int]) -> Judgement:
+    def rows(self, motion: Motion) -> tuple[list[list[int]], list[Unit | None], np.ndarray]:
+        """The outputs that each row joins, their unit, and the limit in it.
+
+        :meta private:
+        """
+        names, own = motion.output_labels, units_of(motion) or (None,) * len(motion.output_labels)
+        axes = output_positions(self.outputs, names)
         groups = [axes] if self.radial else [[i] for i in axes]
-        rows = [_row_name(measured.motion, group) for group in groups]
-        units = [measured.shared_unit(group, "A radial limit") for group in groups]
-        units = [unit and unit.times(SECOND, -1) for unit in units] if metric.name == "smear_rate" else units
-        limit = np.array(
-            [in_given_unit(self.limit, f"The limit on {row}", unit) for row, unit in zip(rows, units, strict=True)]
-        )
+        units = [shared_unit([own[i] for i in group], [names[i] for i in group], "A radial limit") for group in groups]
+        units = [unit and unit.times(SECOND, -1) for unit in units] if self._metric().name == "smear_rate" else units
+        titles = [f"The limit on {_row_name(motion, group)}" for group in groups]
+        return groups, units, np.array([in_given_unit(self.limit, *each) for each in zip(titles, units, strict=True)])
+
+    def _judge(self, measured: Measurement, metric: Metric, axes: list[int]) -> Judgement:
+        groups, units, limit = self.rows(measured.motion)
         if self.confidence:
             value = np.transpose([measured.bounds(metric, group, self.confidence, centred=False) for group in groups])
         else:
             square = measured.mean_square(metric)
             value = np.sqrt(np.transpose([square[:, group].sum(1) for group in groups]))
-        return Judgement(
-            self._title(), measured.exposure, rows, groups, units, value, limit, limit - value, value / limit
-        )
+        rows = [_row_name(measured.motion, group) for group in groups]
+        return Judgement(self.title, measured.exposure, rows, groups, units, value, limit, limit - value, value / limit)
 
 
 @dataclass(frozen=True)
@@ -214,6 +226,3 @@ class MTFRequirement(_Limit):
         ratio = limit / np.maximum(value, 1e-300)
         title, rows = f"{self.part} MTF at {self.frequency:g}", [_row_name(measured.motion, axes)]
         return Judgement(title, measured.exposure, rows, [axes], [None], value, limit, value - limit, ratio)
-
-
-AnyRequirement = Requirement | MTFRequirement

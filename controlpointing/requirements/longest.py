@@ -10,7 +10,7 @@ from scipy.ndimage import maximum_filter1d
 from ..errors import PointingError, caution, gathered_cautions
 from ..motions import clocks, motion_in, ticks_around
 from ..units import time_span
-from .limits import AnyRequirement, MTFRequirement, Outputs, Requirement
+from .limits import MTFRequirement, Outputs, Requirement
 
 #: The value over the limit at some exposures, ``[exposure, row]``.
 Ratios = Callable[[np.ndarray], np.ndarray]
@@ -66,7 +66,7 @@ def _first_crossing(ratios: Ratios, T: np.ndarray, dt: float | None) -> float:
 
 def _as_limit(
     metric: str, limit: float, frequency: float | None, part: str | None, **options: object
-) -> AnyRequirement:
+) -> Requirement | MTFRequirement:
     given = {name: value for name, value in options.items() if value is not None}
     if not (isinstance(metric, str) and metric.lower() == "mtf"):
         if frequency is not None or part is not None:

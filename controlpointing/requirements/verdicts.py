@@ -9,10 +9,14 @@ from numpy.typing import ArrayLike
 from ..errors import PointingError
 from ..motions import motion_in
 from ..tables import unit_column
-from .limits import AnyRequirement, Judgement
+from .limits import Judgement, MTFRequirement, Requirement
+from .margins import MarginRequirement
 
 if TYPE_CHECKING:
     import pandas as pd
+
+
+AnyRequirement = Requirement | MTFRequirement | MarginRequirement
 
 
 def listed_entries(entries: object) -> list[Any]:
@@ -25,14 +29,20 @@ def as_requirements(requirements: object, name: str) -> list[AnyRequirement]:
     """Check that there are requirements, and nothing else."""
     found = listed_entries(requirements)
     if not found or not all(isinstance(one, AnyRequirement) for one in found):
-        raise PointingError(f"{name} must hold one or more Requirement or MTFRequirement objects, and nothing else.")
+        raise PointingError(
+            f"{name} must hold one or more Requirement, MTFRequirement or MarginRequirement objects, and nothing else."
+        )
     return found
 
 
 def verdict_rows(judged: Judgement, name: object = None) -> list[dict[str, Any]]:
     """The rows of `verify` for one requirement."""
+    if isinstance(judged.title, str):
+        titles = [judged.title if name is None else name] * len(judged.rows)
+    else:
+        titles = [title if name is None else f"{name}: {title}" for title in judged.title]
     return [
-        {"requirement": judged.title if name is None else name, "exposure": judged.exposure[k, i]}
+        {"requirement": titles[i], "exposure": judged.exposure[k, i]}
         | {"output": judged.rows[i], "unit": judged.units[i], "value": judged.value[k, i], "limit": judged.limit[i]}
         | {"margin": judged.margin[k, i], "passed": bool(judged.margin[k, i] >= 0)}
         for k, i in np.ndindex(judged.value.shape)
@@ -54,7 +64,7 @@ def verify(motion: object, requirements: object, *, noise: ArrayLike | None = No
     ----------
     motion : motion, PointingMetrics or Budget
         Anything that `pointing_metrics` takes.
-    requirements : Requirement, MTFRequirement, or a sequence or dict of them
+    requirements : Requirement, MTFRequirement, MarginRequirement, or a sequence or dict of them
         The keys of a dict name the rows.
     noise, unit : optional
         As for `pointing_metrics`. Plain limits are in the unit that results.

@@ -10,6 +10,7 @@ from .comparison import compare_loops
 from .cumulative import cumulative_variance
 from .modes import mode_contributions
 from .sweeps import sweep
+from .workers import progress_bar
 
 __all__ = [
     "call",
@@ -19,5 +20,6 @@ __all__ = [
     "described",
     "mode_contributions",
     "pointing_budget",
+    "progress_bar",
     "sweep",
 ]

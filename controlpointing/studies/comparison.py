@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from ..engine import frequency_grid, variances
 from ..errors import PointingError, caution, gathered_cautions, listed, naming
-from ..loops import LoopMotion, PointingLoop
+from ..loops import LoopMotion, PointingLoop, worst_margins
 from ..metrics import PointingMetrics, pointing_metrics
 from ..motions import is_gain, units_of, whole_samples
 from ..plots import AxesLike, Curves, plot_comparison, with_units
@@ -58,7 +58,7 @@ class Comparison(Tabular):
         import pandas as pd
 
         tables = [
-            pd.DataFrame({"design": [name] * len(columns["output"])} | columns | _worst(self.margins[name]))
+            pd.DataFrame({"design": [name] * len(columns["output"])} | columns | worst_margins(self.margins[name]))
             for name, columns in (
                 (name, result.measurement.variance_columns()) for name, result in self.metrics.items()
             )
@@ -120,16 +120,6 @@ class Comparison(Tabular):
             top = max(top, 2 * grid[np.argmax((jitter >= 0.98 * jitter[-1]).all(1))])
         top, bottom = min(top, grid[-1]), corners.min() / 30
         return np.union1d(grid[(bottom < grid) & (grid < top)], np.geomspace(bottom, top, 500))
-
-
-def _worst(margins: "pd.DataFrame") -> dict[str, float]:
-    least, nearest = margins["phase_margin"].argmin(), abs(np.log(margins["gain_margin"])).argmin()
-    return {
-        "crossover": margins["crossover"].iloc[least],
-        "phase_margin": margins["phase_margin"].iloc[least],
-        "gain_margin": margins["gain_margin"].iloc[nearest],
-        "peak_sensitivity": margins["peak_sensitivity"].max(),
-    }
 
 
 def _seen_sensitivity(loop: PointingLoop, omega: np.ndarray) -> Curves:

@@ -15,13 +15,10 @@ from ..units import as_unit_argument, exposures
 from ..windows import BASIC, Metric, metric_named
 from .cases import as_cases, call, check_callable, described
 from .sweep_result import Outcome, Sweep, in_first_unit
-from .workers import in_parallel
+from .workers import in_parallel, progress_bar
 
 if TYPE_CHECKING:
     import pandas as pd
-
-#: Seconds before a progress bar appears unasked.
-_PATIENCE = 2
 
 
 def _check_names(table: "pd.DataFrame", metrics: list[Metric]) -> None:
@@ -103,8 +100,6 @@ def sweep(
     >>> print(table["accuracy"].round(6).tolist(), table["error"].notna().tolist())
     [0.25, 0.5, nan] [False, False, True]
     """
-    from tqdm import tqdm
-
     check_callable(build)
     (table, absent), exposure = as_cases(cases, build), np.atleast_1d(exposures(exposure))
     metrics = [*BASIC, *([] if separation is None else [metric_named("stability", separation)])]
@@ -112,7 +107,7 @@ def sweep(
     result_size(len(table) * len(exposure), "The cases and exposures")
     run = partial(_run, build, exposure, metrics, noise, as_unit_argument(unit))
     outcomes: dict[int, Outcome] = {}
-    with tqdm(total=len(table), unit="case", disable=progress is False, delay=0 if progress else _PATIENCE) as bar:
+    with progress_bar(len(table), "case", progress) as bar:
         try:
             for number, outcome in in_parallel(run, enumerate(_rows(table, absent)), n_jobs):
                 outcomes[number] = outcome

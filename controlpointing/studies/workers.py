@@ -15,6 +15,13 @@ from ..errors import PointingError
 _BATCH = 16
 
 
+def progress_bar(total: int | None, unit: str, progress: bool | None) -> Any:
+    """Unless it is asked for or declined, it appears after two seconds."""
+    from tqdm import tqdm
+
+    return tqdm(total=total, unit=unit, disable=progress is False, delay=0 if progress else 2)
+
+
 def in_parallel(function: Callable[..., Any], tasks: Iterable[tuple], n_jobs: int | None) -> Iterator[Any]:
     """``function(*task)`` for each task, as they finish, under this process's settings of python-control."""
     from joblib import Parallel, delayed, effective_n_jobs, wrap_non_picklable_objects

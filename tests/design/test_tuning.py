@@ -98,3 +98,39 @@ def test_only_a_true_runaway_is_warned_about():
     assert cp.tune(regulated, {"gain": 1e8}, APE).parameters["gain"] == pytest.approx(3, 1e-3)
     with pytest.warns(cp.PointingWarning, match="Nothing stops b"):
         cp.tune(cp.examples.first_order, {"b": 1}, APE)
+
+
+def test_twelve_gains():
+    calls, start = [], {"kp": [4.9, 1.24, 0.576], "kd": [741, 329, 92.34], "tk": [1.07, 0.02, 0.76], "lag": [20.0] * 3}
+
+    def build(kp, kd, tk, lag):
+        calls.append(1)
+        controller = cp.lowpass_filter(lag) * cp.pd_controller(kp, kd, tk)
+        parts = {"actuator": cp.reaction_wheels(628), "sensor": cp.star_tracker(50)}
+        return cp.PointingLoop(cp.examples.satellite_plant(), controller, **parts).driven_by(torque=1e-3, sensor=2e-6)
+
+    limits = [cp.Requirement("accuracy", 5e-6, 1), cp.Requirement("jitter", 1e-7, 1)]
+    bounds = {name: (np.divide(value, 30), np.multiply(value, 30)) for name, value in start.items()}
+    tuned = cp.tune(build, start, limits, bounds=bounds, max_evaluations=400, progress=False)
+    assert tuned.objective <= 5.09 and tuned.evaluations == len(calls) <= 400
+
+
+def test_hard_phase_margin():
+    def build(k):
+        return cp.PointingLoop(ct.tf(1, [1, 0]), k, delay=1).motion(torque=1)
+
+    tuned = cp.tune(build, {"k": 0.2}, APE, hard=[cp.MarginRequirement(phase=60)], progress=False)
+    assert tuned.success and tuned.parameters["k"] == pytest.approx(np.pi / 6, rel=1e-6)
+
+
+def test_budget_of_builds():
+    tuned = cp.tune(regulated, {"gain": 100}, APE, max_evaluations=5)
+    assert tuned.evaluations == 5 and "budget" in tuned.message
+    assert tuned.objective < tuned.to_pandas()["before"].item()
+
+
+def test_parameter_sensitivity():
+    found = cp.parameter_sensitivity(lambda gain, noises: regulated(gain, *noises), {"gain": 1, "noises": [6, 2]}, 1)
+    assert found.to_pandas()["parameter"].tolist() == ["gain", "noises[0]", "noises[1]"]
+    assert found.to_pandas()["accuracy"].tolist() == pytest.approx([-0.4, 0.9, 0.1], rel=1e-7)
+    assert [text.get_text() for text in found.plot("APE").axes[0, 0].get_yticklabels()][0] == "noises[0]"

@@ -145,3 +145,15 @@ def test_exposure_between_ticks_takes_the_worse_side():
 def test_accuracy_needs_no_ticks():
     row = cp.verify(ct.ss(0.99, 1, 1, 0, 0.125), cp.Requirement("APE", 8, 0.01)).iloc[0]
     assert row["value"] == pytest.approx((1 - 0.99**2) ** -0.5)
+
+
+def test_margin_requirement():
+    limits = cp.MarginRequirement(phase=60, gain=4, disk=0.5, peak_sensitivity=2)
+    stable, unstable = (cp.PointingLoop(ct.tf(1, [1, 0]), k, delay=1, unit="rad").motion(torque=1) for k in (0.5, 2))
+    table = cp.verify({"loop": stable, "hum": cp.Tones(1, 1)}, limits, unit="deg")
+    assert table["value"][:2].tolist() == pytest.approx([90 - np.degrees(0.5), np.pi])
+    assert table["passed"].tolist() == [True, False, True, True]
+    with pytest.warns(cp.PointingWarning, match="unstable"):
+        assert not cp.verify(unstable, limits)["passed"].any()
+    with pytest.raises(cp.PointingError, match="loop.motion"):
+        cp.verify(cp.Tones(1, 1), limits)
