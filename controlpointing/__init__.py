@@ -19,9 +19,9 @@ from .loops import (
     star_tracker,
 )
 from .metrics import PointingMetrics, displacement_covariance, pointing_metrics
-from .motions import ModalModel, Record, Spectrum, Tones, power_spectrum, simulate, wheel_tones
-from .requirements import MarginRequirement, MTFRequirement, Requirement, longest_exposure, verify
-from .studies import compare_loops, cumulative_variance, mode_contributions, pointing_budget, sweep
+from .motions import Bias, Drift, ModalModel, Record, Spectrum, Tones, power_spectrum, scaled, simulate, wheel_tones
+from .requirements import MarginRequirement, MTFRequirement, Requirement, longest_exposure, settling_time, verify
+from .studies import compare_loops, cumulative_variance, mode_contributions, pointing_budget, sweep, worst_case
 
 if TYPE_CHECKING:
     from .files import read_model, read_record, read_spectrum
@@ -29,6 +29,8 @@ if TYPE_CHECKING:
 __version__ = "0.1.0"
 
 __all__ = [
+    "Bias",
+    "Drift",
     "LoopMotion",
     "MTFRequirement",
     "MarginRequirement",
@@ -64,6 +66,8 @@ __all__ = [
     "read_model",
     "read_record",
     "read_spectrum",
+    "scaled",
+    "settling_time",
     "simulate",
     "star_tracker",
     "sweep",
@@ -73,6 +77,7 @@ __all__ = [
     "verify",
     "weighting_filter",
     "wheel_tones",
+    "worst_case",
 ]
 
 

@@ -15,6 +15,9 @@ from .errors import PointingError, listed
 #: Entries in one metric of one result: exposures x sources x outputs**2.
 MOST_ENTRIES = 25_000_000
 
+#: Some outputs, by name or by position; None for all.
+Outputs = Sequence[str | int] | str | int | None
+
 _UNIT_LIBRARIES = ("astropy", "pint", "unyt", "quantities")
 _PLAIN = {float, int, complex, bool, np.float64, np.int64, np.complex128, str, type(None)}
 
@@ -160,7 +163,7 @@ def positions(chosen: Iterable[str | int] | str | int, names: Iterable[str], kin
     return found
 
 
-def output_positions(outputs: Iterable[str | int] | str | int | None, names: Sequence[str]) -> list[int]:
+def output_positions(outputs: Outputs, names: Sequence[str]) -> list[int]:
     """Those of some outputs, or with None of all."""
     return list(range(len(names))) if outputs is None else positions(outputs, names, "output")
 

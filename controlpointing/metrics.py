@@ -7,13 +7,24 @@ import control as ct
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .checks import choice, fraction, positions
+from .checks import Outputs, choice, fraction, positions
 from .engine import variances
-from .motions import ERROR_LIMIT, Measurement, Motion, PublishedMotion, as_motion, as_system, in_unit, motion_in
+from .motions import (
+    ERROR_LIMIT,
+    Confidence,
+    Measurement,
+    Motion,
+    PublishedMotion,
+    as_motion,
+    as_system,
+    chosen_outputs,
+    in_unit,
+    motion_in,
+)
 from .plots import METRIC_STYLES, AxesLike, plot_bars, plot_curves, plot_ellipses
-from .tables import Table, Tabular, squared_note
+from .tables import Table, Tabular, in_rms, squared_note
 from .units import exposures, ratio, require_unit
-from .windows import BASIC, metric_named
+from .windows import BASIC, NAMES, metric_named
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -78,7 +89,7 @@ class PointingMetrics(Tabular):
 
     @property
     def mean_displacement(self) -> np.ndarray:
-        """The mean of displacement, ``(p,)`` or ``(k, p)``. Only a record has one that is not zero."""
+        """The mean of displacement, ``(p,)`` or ``(k, p)``. Records, biases and drifts have one."""
         return self._measured.shaped(self._measured.mean(metric_named("displacement")))
 
     @property
@@ -122,7 +133,7 @@ class PointingMetrics(Tabular):
     PDE = PRE = stability
 
     def rms(self, metric: str, *, separation: float | None = None) -> np.ndarray:
-        """The root of each output's variance, ``(p,)`` or ``(k, p)``. A record's means are not included."""
+        """The root of each output's variance, ``(p,)`` or ``(k, p)``. Means are not included."""
         return self._measured.shaped(np.sqrt(variances(self._measured.covariance(metric_named(metric, separation)))))
 
     def radius(
@@ -135,8 +146,8 @@ class PointingMetrics(Tabular):
     ) -> np.ndarray:
         """The radius that holds the outputs jointly, about their mean, with a given probability.
 
-        It is the exact quantile of the length of a Gaussian vector with unequal and correlated axes. For smitter and
-        jitter it is that of their mixture over the instants of the exposure. A record uses its own quantiles.
+        It is the quantile of the error's length over time and the ensemble, with every source in its own distribution.
+        `verify` finds it the same way, and its table names any approximation.
 
         Parameters
         ----------
@@ -157,15 +168,21 @@ class PointingMetrics(Tabular):
         axes = positions(self.output_labels if outputs is None else outputs, self.output_labels, "output")
         chosen = metric_named(metric, separation)
         probability = fraction(ratio(probability, "The probability"), "The probability")
-        return self._measured.shaped(self._measured.bounds(chosen, axes, probability, centred=True))
+        bounds = self._measured.bounds(chosen, axes, Confidence(probability, centred=True))
+        return self._measured.shaped(np.array([bound.value for bound in bounds]))
 
-    def to_pandas(self) -> "pd.DataFrame":
-        """A row for each exposure and output: `exposure`, `output`, any `unit`, and the variances by metric name."""
+    def to_pandas(self, *, rms: bool = False) -> "pd.DataFrame":
+        """A row for each exposure and output: `exposure`, `output`, any `unit`, and the variances by metric name.
+
+        With `rms`, their roots stand in their place. Neither includes a mean.
+        """
         import pandas as pd
 
-        return pd.DataFrame(self._measured.variance_columns())
+        return pd.DataFrame(in_rms(self._measured.variance_columns(), NAMES, rms))
 
-    def plot(self, *, log: bool = False, ax: AxesLike = None) -> ct.ControlPlot:
+    def plot(
+        self, *, log: bool = False, rms: bool = False, outputs: Outputs = None, ax: AxesLike = None
+    ) -> ct.ControlPlot:
         """Draw the variances against exposure, with smear as its share, a twelfth of its covariance.
 
         A single exposure is drawn as one-sigma ellipses for two or three outputs, and otherwise as bars.
@@ -174,30 +191,31 @@ class PointingMetrics(Tabular):
         ----------
         log : bool
             Put the variances on a logarithmic scale.
+        rms : bool
+            Draw the RMS in place of the variance, with the whole of smear.
+        outputs : sequence of str or int, optional
+            By default all.
         ax : Axes or sequence of Axes, optional
             One for each panel: each output, or each pair of outputs for ellipses.
         """
         self._measured.compute(BASIC)
-        shares = {
-            name: self._measured.covariance(metric_named(name)) / (12 if name == "smear" else 1)
-            for name in METRIC_STYLES
-        }
-        diagonals, outputs = {name: variances(share) for name, share in shares.items()}, self.output_labels
-        units = self._measured.units
+        axes, names, units = chosen_outputs(self._measured.motion, outputs)
+        blocks = {name: self._measured.covariance(metric_named(name))[:, axes][:, :, axes] for name in METRIC_STYLES}
+        diagonals = {name: variances(block) for name, block in blocks.items()}
         if len(self._measured.asked) > 1:
-            return plot_curves(self.exposure, diagonals, outputs, units, "exposure [s]", log, ax)
+            return plot_curves(self.exposure, diagonals, names, units, "exposure [s]", log, rms, ax)
         [T] = np.ravel(self.exposure)
-        if len(outputs) in (2, 3):
-            return plot_ellipses({name: share[0] for name, share in shares.items()}, outputs, units, T, ax)
-        return plot_bars({name: values[0] for name, values in diagonals.items()}, outputs, units, T, log, ax)
+        if len(axes) in (2, 3):
+            return plot_ellipses({name: block[0] for name, block in blocks.items()}, names, units, T, rms, ax)
+        return plot_bars({name: values[0] for name, values in diagonals.items()}, names, units, T, log, rms, ax)
 
-    def _table(self) -> Table:
-        columns = self._measured.variance_columns() | self._measured.measured_columns()
-        note = squared_note(columns) + "Smear adds a twelfth of its variance to accuracy."
+    def _table(self, rms: bool = False) -> Table:
+        columns = in_rms(self._measured.variance_columns(), NAMES, rms) | self._measured.measured_columns()
+        note = "" if rms else squared_note(columns) + "Smear adds a twelfth of its variance to accuracy."
         del columns["smear_rate"]
         if (worst := self.relative_error.max()) > ERROR_LIMIT:
             note += f" These values may be off by {worst:.0e} of their size."
-        return Table("Pointing variances (exposure in seconds)", columns, note)
+        return Table(f"Pointing {'RMS' if rms else 'variances'} (exposure in seconds)", columns, note)
 
 
 def pointing_metrics(
@@ -207,7 +225,7 @@ def pointing_metrics(
 
     Parameters
     ----------
-    motion : StateSpace, TransferFunction, ModalModel, Spectrum, Tones, Record, TimeResponseData or dict
+    motion : StateSpace, TransferFunction, LoopMotion, ModalModel, Spectrum, Tones, Record, Bias, Drift or dict
         A system is driven by white noise. A dict is the sum of independent motions.
     exposure : float or sequence of float
         In seconds.

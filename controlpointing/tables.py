@@ -1,6 +1,6 @@
 """Tables for the terminal and the notebook."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from html import escape
 from typing import Any, NamedTuple
 
@@ -61,18 +61,29 @@ class Table(NamedTuple):
 class Tabular:
     """A result that shows itself as a table."""
 
-    def _table(self) -> Table:
+    def _table(self, rms: bool = False) -> Table:
         raise NotImplementedError
 
-    def as_table(self) -> Table:
-        """The table as it is printed.
+    def as_table(self, rms: bool = False) -> Table:
+        """The table as it is printed, or with RMS in place of any variances.
 
         :meta private:
         """
-        return self._table()
+        return self._table(rms)
 
     def __repr__(self) -> str:
         return self._table().text()
 
     def _repr_html_(self) -> str:
         return self._table().html()
+
+
+def signed_root(variance: Any) -> Any:
+    """RMS from variance. A negative share, such as a mode's, keeps its sign."""
+    return np.sign(variance) * np.sqrt(abs(variance))
+
+
+def in_rms(columns: Mapping[str, Any], names: Iterable[str], rms: bool = True) -> dict[str, Any]:
+    """A table in which those of `names` that it has are RMS and not variance."""
+    roots = {name: signed_root(np.asarray(columns[name])) for name in names if rms and name in columns}
+    return dict(columns) | roots

@@ -308,5 +308,7 @@ def metric_named(name: str, separation: float | None = None) -> Metric:
     return Metric(key, _WINDOWS[key])
 
 
+#: Every name that a column of variances can have.
+NAMES = (*_WINDOWS, "stability")
 #: The metrics that every result holds from the start.
 BASIC = tuple(map(metric_named, ["accuracy", "displacement", "smear", "smear_rate", "smitter", "jitter"]))

@@ -31,7 +31,7 @@ def test_json_is_strict(capsys):
     out, err = capsys.readouterr()
     found = json.loads(out, parse_constant=pytest.fail)
     assert found["exposure"] == [0.001, 1]
-    assert found["accuracy"][0] == [[0.5, None], [None, "inf"]]
+    assert found["accuracy"][0] == [[pytest.approx(0.5, rel=1e-14), None], [None, "inf"]]
     assert err.count("\n") == 1
     assert "warning" in err
 

@@ -10,12 +10,12 @@ import controlpointing as cp
 from controlpointing.design import frontier, sensitivity, synthesis, tuning
 from controlpointing.imaging import otf, psf
 from controlpointing.motions import Motion
-from controlpointing.studies import budget, comparison, cumulative, modes, sweep_result
+from controlpointing.studies import budget, comparison, cumulative, modes, sweep_result, worst
 
 HERE = Path(__file__).parent
 RESULTS = [budget.Budget, modes.ModeContributions, cumulative.CumulativeVariance, comparison.Comparison]
 RESULTS += [sweep_result.Sweep, tuning.Tuning, otf.MotionOTF, psf.Kernel, cp.PointingMetrics]
-RESULTS += [synthesis.Synthesis, frontier.TradeOff, sensitivity.ParameterSensitivity]
+RESULTS += [worst.WorstCase, synthesis.Synthesis, frontier.TradeOff, sensitivity.ParameterSensitivity]
 
 
 def call_signature(function):
@@ -25,7 +25,7 @@ def call_signature(function):
 
 def is_public(kind, name):
     """The motion protocol, and members marked as private in their docstring, are the package's own."""
-    protocol = issubclass(kind, Motion) and callable(getattr(Motion, name, None))
+    protocol = issubclass(kind, Motion) and (callable(getattr(Motion, name, None)) or name == "is_sum")
     return not (name.startswith("_") or protocol or ":meta private:" in (inspect.getdoc(getattr(kind, name)) or ""))
 
 

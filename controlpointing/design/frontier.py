@@ -58,7 +58,7 @@ class TradeOff(Tabular):
 
         return pd.DataFrame({"limit": self.limits, "objective": self.objective, "bound": self.bound})
 
-    def _table(self) -> Table:
+    def _table(self, rms: bool = False) -> Table:
         note = "The objective is the worst value / limit of the other requirements."
         return Table(f"The best for each limit on the {self._label}", self.to_pandas().to_dict("list"), note)
 

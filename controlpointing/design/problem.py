@@ -117,4 +117,6 @@ class Problem:
                 "better. Pass to=['image', 'command'] to loop.motion, and add Requirement('accuracy', limit, exposure, "
                 "outputs='command')."
             )
+        if not any(plant.C[i].any() for row in rows for i in row.axes):
+            raise PointingError("Only the command has a limit, so less effort is always better. Limit the image too.")
         return 1 / np.linalg.norm(costs, axis=0)

@@ -8,11 +8,10 @@ import control as ct
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..checks import choice, output_positions
+from ..checks import Outputs, choice, output_positions
 from ..errors import gathered_cautions, naming
 from ..motions import Measurement, motion_in
 from ..plots import AxesLike, plot_tornado
-from ..requirements import Outputs
 from ..studies import call, check_callable, described
 from ..tables import Table, Tabular
 from ..units import exposures
@@ -42,7 +41,7 @@ class ParameterSensitivity(Tabular):
         )
         return rows.assign(**{name: values.ravel() for name, values in self._slopes.items()})
 
-    def _table(self) -> Table:
+    def _table(self, rms: bool = False) -> Table:
         columns = self.to_pandas().drop(columns="smear_rate").round(dict.fromkeys(self._slopes, 4)).to_dict("list")
         return Table("Percent of RMS for each percent of a parameter", columns)
 

@@ -10,7 +10,7 @@ from ..checks import whole_number
 from ..errors import PointingError, caution
 from ..loops import LoopMotion, worst_margins
 from ..plots import plot_ratios
-from ..requirements import verify
+from ..requirements import judged_rows, verdict_table
 from ..tables import Table, Tabular
 from .optimum import Optimiser
 from .problem import Problem, rms_requirements
@@ -39,8 +39,7 @@ class Synthesis(Tabular):
 
     def __init__(self, motion: LoopMotion, controller: ct.StateSpace, requirements: object, bound: float) -> None:
         self.controller, self.motion = controller, motion.with_controller(controller)
-        self.loop, self._verdict = self.motion.loop, verify(self.motion, requirements)
-        self._verdict.insert(list(self._verdict).index("margin"), "ratio", self._verdict.eval("value / limit"))
+        self.loop, self._verdict = self.motion.loop, verdict_table(judged_rows(self.motion, requirements))
         self.objective = float(self._verdict["ratio"].max())
         # Only a fault of rounding could put it above a design that exists.
         self.bound = bound if bound <= self.objective else 0.0
@@ -59,7 +58,7 @@ class Synthesis(Tabular):
         """The table of `verify` for the closed loop, with each value's `ratio` to its limit."""
         return self._verdict.copy()
 
-    def _table(self) -> Table:
+    def _table(self, rms: bool = False) -> Table:
         least = worst_margins(self.margins)
         note = (
             f"{self.message} The least phase margin is {least['phase_margin']:.3g} degrees, the least gain margin a "

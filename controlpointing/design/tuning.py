@@ -15,9 +15,9 @@ from ..engine import Search, Trial
 from ..errors import PointingError, caution, gathered_cautions, listed
 from ..plots import plot_ratios
 from ..requirements import verdict_table
-from ..studies import check_callable, described, progress_bar
+from ..studies import check_callable, progress_bar, rounded
 from ..tables import Table, Tabular
-from ..units import SECOND, Units, conversion, first_unit, in_given_unit, one_or_each, require_unit, shared_unit
+from ..units import SECOND, Units, conversion, one_or_each, require_unit, shared_unit
 from .goals import Goals
 from .parameters import Parameters
 
@@ -76,9 +76,8 @@ class Tuning(Tabular):
         table.insert(list(table).index("after"), "before", [row["value"] for row in self._before])
         return table
 
-    def _table(self) -> Table:
-        rounded = ({name: _rounded(value) for name, value in each.items()} for each in (self.start, self.parameters))
-        title = "Tuned from {} to {}".format(*map(described, rounded)).replace("'", "")
+    def _table(self, rms: bool = False) -> Table:
+        title = f"Tuned from {rounded(self.start)} to {rounded(self.parameters)}"
         return Table(
             title, self.to_pandas().astype({"exposure": object}).fillna({"exposure": ""}).to_dict("list"), self.message
         )
@@ -94,11 +93,6 @@ class Tuning(Tabular):
             ),
             ax,
         )
-
-
-def _rounded(value: Any) -> str:
-    unit = first_unit(value, "A parameter")
-    return f"{np.vectorize('{:.5g}'.format)(in_given_unit(value, 'A parameter', unit))} {unit or ''}"
 
 
 def _converted(row: dict[str, Any], factors: np.ndarray, units: Units) -> dict[str, Any]:

@@ -1,11 +1,13 @@
-"""Minimising the worst of several costs under limits, where some trial points have no answer at all."""
+"""Minimising the worst of several costs under limits, where some trial points have no answer; and peak hunting."""
 
 from collections.abc import Callable
 from contextlib import suppress
+from itertools import product
 from typing import NamedTuple
 
 import numpy as np
 from scipy import optimize
+from scipy.spatial import KDTree
 from scipy.stats import qmc
 
 #: Stands in for the costs of a point that has none: far above any logarithm met in practice.
@@ -19,7 +21,7 @@ _FEW = 4
 
 
 class _Spent(Exception):
-    """The budget of trials has run out."""
+    """The budget of trials has run out, or there is nothing more to find."""
 
 
 class Trial(NamedTuple):
@@ -134,3 +136,58 @@ class Search:
         simplex = np.clip(start + np.vstack([0 * inward, np.diag(inward)]), *self.box.T)
         options = {"initial_simplex": simplex, "xatol": 1e-5, "fatol": 1e-9, "maxfev": 40 * len(start)}
         optimize.minimize(merit, start, method="Nelder-Mead", bounds=self.box, options=options)
+
+
+def scatter(variables: int, count: int) -> np.ndarray:
+    """Points in the unit cube: its centre, an even scatter, and up to 64 corners."""
+    even = qmc.Halton(variables, seed=0).random(count)
+    corners = np.array(list(product((0.0, 1.0), repeat=variables))) if variables <= 6 else even[:64].round()
+    return np.vstack([np.full(variables, 0.5), corners, even])
+
+
+def summits(points: np.ndarray, heights: np.ndarray) -> list[tuple[int, np.ndarray]]:
+    """Where to climb from, and in which column of `heights`: one may hide the skirts of another's peak.
+
+    These are the highest points among their neighbours, and those that stand out most, as a narrow peak would.
+    """
+    near = heights[KDTree(points).query(points, min(2 * points.shape[1] + 3, len(points)))[1]]
+    tops = np.where(heights >= near.max(1), heights, -np.inf)
+    promise = heights + 4 * (heights - np.median(near, 1))
+    ranked = [np.argsort(-tops, None)[:5], np.argsort(heights - promise, None)[:4]]
+    ranked.append(
+        np.ravel_multi_index((promise.argmax(0), range(heights.shape[1])), heights.shape)[
+            np.argsort(-promise.max(0))[:4]
+        ]
+    )
+    return [
+        (place % heights.shape[1], points[place // heights.shape[1]]) for place in np.unique(np.concatenate(ranked))
+    ]
+
+
+def climb(
+    heights: Callable[[np.ndarray], np.ndarray], step: float, column: int, start: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    """Every point that a simplex tries on its way up one column, and their heights. It starts afresh while that helps.
+
+    It moves in angles whose squared sines are the point, so that it slides along a face and does not collapse on it.
+    """
+    tried = {tuple(start): heights(start)}
+
+    def depth(angles: np.ndarray) -> float:
+        if (point := tuple((np.sin(angles) ** 2).round(12))) not in tried:
+            tried[point] = heights(np.array(point))
+        if tried[point].max() == np.inf:
+            raise _Spent
+        return -tried[point][column]
+
+    with suppress(_Spent):
+        for _ in range(4):
+            best = max(tried, key=lambda point: tried[point][column])
+            simplex = np.arcsin(np.sqrt(best)) + step * np.eye(len(start) + 1, len(start), -1)
+            options = {"initial_simplex": simplex, "xatol": 1e-3, "fatol": 1e-5, "maxfev": 150 * len(start)}
+            found = optimize.minimize(
+                depth, simplex[0], method="Nelder-Mead", options=options | {"adaptive": len(start) > 3}
+            )
+            if -found.fun < tried[best][column] + 1e-4:
+                break
+    return np.array(list(tried)), np.array([each.max() for each in tried.values()])

@@ -79,14 +79,37 @@ class MotionOTF:
         rows |= unit_column([self.unit], np.zeros(np.size(self.otf), int))
         return pd.DataFrame(rows | {"otf": self.otf.ravel(), "mtf": self.mtf.ravel()})
 
+    @property
+    def _line(self) -> float | None:
+        """The angle of the line through the origin on which all the frequencies lie, if there is one."""
+        points = (self.fx + 1j * self.fy).ravel()
+        if not points.any():
+            return None
+        far = points[abs(points).argmax()]
+        return float(np.angle(far) % np.pi) if (abs((points / far).imag) < 1e-9).all() else None
+
+    def _directions(self, blur: Blur, frequency: float) -> dict[str, float]:
+        if (line := self._line) is not None:
+            names = {0: "along x" * (self._axes == 2), 90: "along y"}
+            return {names.get(degrees := round(np.degrees(line)) % 180, f"along {degrees}°"): line}
+        angles = (
+            {name: blur.extreme(frequency, name == "worst")[0] for name in ("worst", "best")} if self._axes == 2 else {}
+        )
+        return {f"{name} direction ({round(np.degrees(angle)) % 180}°)": angle for name, angle in angles.items()} or {
+            "": 0
+        }
+
     def _reach(self) -> float:
         """The highest frequency asked for or, failing that, one at which the blur shows."""
-        return float(np.max([abs(self.fx), abs(self.fy)], initial=0)) or 0.5 / (
-            self._stretch * self._blurs[0].extent or 1
-        )
+        return float(
+            np.max([abs(self.fx), abs(self.fy)] if self._line is None else np.hypot(self.fx, self.fy), initial=0)
+        ) or 0.5 / (self._stretch * self._blurs[0].extent or 1)
 
     def plot(self, *, nyquist: float | None = None, ax: AxesLike = None) -> ct.ControlPlot:
-        """Draw the MTF along the best and the worst direction, up to the highest frequency asked for.
+        """Draw the MTF up to the highest frequency asked for.
+
+        If the frequencies lie on one line through the origin, it is drawn along that line. Otherwise it is drawn along
+        the worst and the best direction.
 
         Parameters
         ----------
@@ -100,8 +123,9 @@ class MotionOTF:
         for T, blur in zip(np.ravel(self.exposure), self._blurs, strict=True):
             own = self._stretch * frequency
             judged = min(self._stretch * (mark or frequency[-1]), 0.25 / (blur.extent or np.inf)) or own[-1]
-            angles = [blur.extreme(judged, worst)[0] for worst in (True, False)] if self._axes == 2 else [0.0]
-            cuts.append(Cut(T, np.degrees(angles), [abs(blur.along(own, angle)) for angle in angles]))
+            cuts.append(
+                Cut(T, {name: abs(blur.along(own, angle)) for name, angle in self._directions(blur, judged).items()})
+            )
         return plot_cuts(frequency, cuts, f"MTF ({self.part})", self.unit, mark, ax)
 
     def plot_map(self, *, ax: AxesLike = None) -> ct.ControlPlot:

@@ -92,7 +92,7 @@ def _exact(terms: list[Term], axes: list[int], mean: np.ndarray, smitter: np.nda
     if record := sole_record(terms):
         extra = mean - planar(record.mean(metric_named("smear"))[axes], 1)
         return Recorded(record, axes, extra, np.sqrt(np.trace(smitter) + extra @ extra / 12))
-    if others := [term.not_gaussian + f" ({term.source})" * bool(term.source) for term in terms if term.not_gaussian]:
+    if others := [term.not_gaussian + f" ({term.source})" * bool(term.source) for term in terms if not term.is_line]:
         raise PointingError(
             f"part='exact' is defined for Gaussian motion and for a record alone, and this motion holds "
             f"{listed(others)}. Use part='blur', or a Record of the whole motion."

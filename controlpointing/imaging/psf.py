@@ -19,12 +19,19 @@ _MOST_LOST = 1e-3
 class Kernel(np.ndarray):
     """The result of `motion_psf`: an array that can plot itself. Arithmetic on it gives plain arrays."""
 
+    #: In seconds. A part of the array, or a copy, no longer knows it.
+    exposure: np.ndarray | None = None
+
     def __array_wrap__(self, array: np.ndarray, context: Any = None, return_scalar: bool = False) -> Any:
         return np.asarray(array)[()]
 
     def plot(self, *, ax: AxesLike = None) -> ct.ControlPlot:
         """Draw the kernel against pixels from its centre, in a panel for each exposure."""
-        return plot_kernels(np.asarray(self).reshape(-1, *self.shape[-2:]), ax)
+        kernels = np.asarray(self).reshape(-1, *self.shape[-2:])
+        titles = (
+            [""] * len(kernels) if self.exposure is None else [f"exposure {T:g} s" for T in np.ravel(self.exposure)]
+        )
+        return plot_kernels(kernels, titles, ax)
 
 
 def motion_psf(
@@ -78,4 +85,6 @@ def motion_psf(
         raise PointingError(f"None of the light falls inside a kernel of size {size}. {remedy}")
     if kept.min() < 1 - _MOST_LOST:
         caution(f"A size of {size} cuts off {1 - kept.min():.2%} of the kernel, and the rest is scaled up. {remedy}")
-    return (light / kept)[0 if result.scalar else ...].view(Kernel)
+    kernel = (light / kept)[0 if result.scalar else ...].view(Kernel)
+    kernel.exposure = result.shaped(result.exposure)
+    return kernel

@@ -12,11 +12,12 @@ from .components import flexible_body, pd_controller, reaction_wheels, star_trac
 from .estimation import estimation_error
 from .filters import gyro_drift, lowpass_filter, peak_filter
 from .loop import PointingLoop
-from .margins import worst_margins
+from .margins import MARGIN_HEADINGS, worst_margins
 from .motion import LoopMotion
 
 __all__ = [
     "LoopMotion",
+    "MARGIN_HEADINGS",
     "PointingLoop",
     "estimation_error",
     "flexible_body",

@@ -10,6 +10,7 @@ from ..engine import Density, Lines, variances
 from ..errors import PointingError, caution, listed, naming
 from ..motions import Model, Motion, as_motion, input_order, is_gain, units_of
 from ..units import Unit, Units, carried_units, conversion, in_given_unit
+from ..windows import metric_named
 from .blocks import as_block, check_fit, common_period, repeated, response_of, scaled_rows
 from .layout import Layout, plant_positions
 
@@ -126,6 +127,11 @@ def _input_names(at: str, block: Model, axes: int) -> list[str]:
 def _disturbance(layout: Layout, keyword: str, place: Place, motion: Motion) -> Disturbance:
     with naming(f"{keyword}="):
         densities, lines = motion.spectral_content()
+    if not all(term.is_spectral for term in motion.distribution(metric_named("accuracy"), 3 * (motion.dt or 1))):
+        raise PointingError(
+            f"{keyword}= holds a bias or a random factor, which a spectrum cannot carry round the loop. Use "
+            "scaled(loop.motion(...), factor), and put a Bias beside the loop's motion, times the loop's steady gain."
+        )
     axes, is_sampled = motion.output_labels, bool(motion.dt and layout.clock and place.entry in _SAMPLED)
     if motion.dt and not np.isclose(motion.dt, (layout.clock if is_sampled else layout.dt) or 0, rtol=1e-9, atol=0):
         raise PointingError(

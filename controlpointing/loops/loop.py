@@ -225,7 +225,8 @@ class PointingLoop:
             `phase_margin`      The least lag or lead that reaches -1, in degrees; negative if unstable.
             `phase_crossover`   Where the gain margin is taken, in rad/s.
             `gain_margin`       The factor nearest to 1 that reaches -1; below 1 for a reduction.
-            `peak_sensitivity`  The largest magnitude of that loop's sensitivity.
+            `peak_sensitivity`  The largest magnitude of that loop's sensitivity, as a factor.
+            `gain_margin_db`    The gain margin in decibels.
             ==================  ======================================================================
 
             A digital loop is broken at its controller.

@@ -12,6 +12,18 @@ if TYPE_CHECKING:
     import pandas as pd
 
 
+#: The columns of the margins as they are shown, with what each is in.
+MARGIN_HEADINGS = {
+    "disk_margin": "disk margin",
+    "crossover": "crossover [rad/s]",
+    "phase_margin": "phase margin [deg]",
+    "phase_crossover": "phase crossover [rad/s]",
+    "gain_margin": "gain margin [factor]",
+    "gain_margin_db": "gain margin [dB]",
+    "peak_sensitivity": "peak sensitivity [factor]",
+}
+
+
 def _is_unstable(feedback: Feedback) -> bool:
     if grows := bool(feedback.instability and feedback.instability.grows):
         caution("The closed loop is unstable, so it has no margins: the phase margins are negative, and disks empty.")
@@ -22,7 +34,10 @@ def _is_unstable(feedback: Feedback) -> bool:
 
 def classical_margins(feedback: Feedback, side: str) -> list[dict[str, float]]:
     rows, sign = loop_margins(feedback.scan, side), -1 if _is_unstable(feedback) else 1
-    return [row | {"phase_margin": sign * row["phase_margin"]} for row in rows]
+    return [
+        row | {"phase_margin": sign * row["phase_margin"], "gain_margin_db": 20 * np.log10(row["gain_margin"])}
+        for row in rows
+    ]
 
 
 def disk_margins(feedback: Feedback, side: str) -> dict[str, np.ndarray]:
@@ -42,4 +57,5 @@ def worst_margins(margins: "pd.DataFrame") -> dict[str, float]:
         "phase_margin": margins["phase_margin"].iloc[least],
         "gain_margin": margins["gain_margin"].iloc[nearest],
         "peak_sensitivity": margins["peak_sensitivity"].max(),
+        "gain_margin_db": margins["gain_margin_db"].iloc[nearest],
     }

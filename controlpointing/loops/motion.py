@@ -81,8 +81,8 @@ class LoopMotion(Motion):
 
         :meta private:
         """
-        opened = self.loop.with_controller(np.zeros(self.loop.feedback.layout.controller.D.shape))
-        return open_model(opened.feedback, self._white_noises(), self._view)
+        layout = self.loop.feedback.layout
+        return open_model(layout.with_controller(np.zeros(layout.controller.D.shape)), self._white_noises(), self._view)
 
     def loops(self) -> dict[str, Any]:
         return {"": self.loop}

@@ -9,8 +9,10 @@ from ..engine import ACTUATOR, AnalogueDensity, DigitalDensity, Paths, Response,
 from ..errors import PointingError, UnstableSystemError, listed
 from ..motions import DensityMotion, LineMotion, Model, Motion, as_motion, gain_model
 from .blocks import picked, response_of, series, side_by_side
+from .closing import open_loop
 from .entries import Disturbance, Noise
 from .feedback import Feedback
+from .layout import Layout
 from .views import View
 
 
@@ -23,14 +25,14 @@ def driven_model(feedback: Feedback, noises: dict[str, Noise], view: View) -> Mo
     return whole._replace(dt=dt, inputs=[name for block in filters for name in block.inputs])
 
 
-def open_model(feedback: Feedback, noises: dict[str, Noise], view: View) -> Model:
-    """See `LoopMotion.open_model`. The controller of `feedback` is zero."""
-    layout, entries = feedback.layout, [*(noise.entry for noise in noises.values()), "command"]
+def open_model(layout: Layout, noises: dict[str, Noise], view: View) -> Model:
+    """See `LoopMotion.open_model`. The layout's controller is zero."""
+    wired, entries = open_loop(layout), [*(noise.entry for noise in noises.values()), "command"]
     commands, errors = layout.controller.D.shape
-    inner = feedback.wired.transfer(entries, "output", "command", "measured")
+    inner = wired.transfer(entries, "output", "command", "measured")
     # What enters at the reference reaches the controller and nothing else.
-    columns = np.concatenate([feedback.wired.inputs[entry] for entry in entries])
-    inner.D[-errors:] += layout.sign * (feedback.wired.inputs["reference"][:, None] == columns)
+    columns = np.concatenate([wired.inputs[entry] for entry in entries])
+    inner.D[-errors:] += layout.sign * (wired.inputs["reference"][:, None] == columns)
     before = side_by_side([*(noise.filter for noise in noises.values()), gain_model(np.eye(commands))], None)
     return series(series(before, inner), side_by_side([view.block, gain_model(layout.sign * np.eye(errors))], None))
 
@@ -97,7 +99,7 @@ class _ByResponses:
         every = product(source.motion.spectral_content().lines, source.spreads)
         for k, (lines, spread) in enumerate(every):
             found, aliases = loop_lines(self.paths, *self._entering(source.entry, spread), lines)
-            yield f"{at} tones" + f" {k}" * bool(k), LineMotion(found, self.labels)
+            yield f"{at} tones" + f" {k}" * bool(k), LineMotion(found, self.labels, are_aliases=bool(aliases))
             if aliases:
                 yield f"{at} aliases" + f" {k}" * bool(k), DensityMotion(aliases, self.labels)
 

@@ -6,8 +6,9 @@ some exposures and warns of what is wrong with them. Means and confidence bounds
 `conversion` puts a motion in another unit, and `ticks` reads a sampled one on both sides of a time between its ticks.
 """
 
-from .base import Diagnosis, Motion, Sources, SpectralContent, TimeScales, as_motion, units_of
+from .base import Diagnosis, Motion, Sources, SpectralContent, TimeScales, as_motion, chosen_outputs, units_of
 from .clock import in_metrics, whole_samples
+from .confidence import Confidence, error_shape
 from .conversion import in_unit, motion_in
 from .distribution import Term, sole_record
 from .measurement import ERROR_LIMIT, Measurement
@@ -27,9 +28,11 @@ from .models import (
 from .power import power_spectrum
 from .published import PublishedMotion
 from .record import Record, line_and_spread
+from .scaling import scaled
 from .simulation import simulate
 from .spectral import DensityMotion, LineMotion
 from .spectrum import LINEAR, Spectrum
+from .steady import Bias, Drift
 from .system import SystemMotion, as_system
 from .ticks import clocks, readings, ticks_around
 from .tones import Tones, wheel_tones
@@ -39,8 +42,11 @@ from .transfer import input_order, measured_table
 __all__ = [
     "ANY_PERIOD",
     "ANY_TIMEBASE",
+    "Bias",
+    "Confidence",
     "DensityMotion",
     "Diagnosis",
+    "Drift",
     "ERROR_LIMIT",
     "LINEAR",
     "LineMotion",
@@ -62,8 +68,10 @@ __all__ = [
     "as_model",
     "as_motion",
     "as_system",
+    "chosen_outputs",
     "clocks",
     "damping_ratios",
+    "error_shape",
     "gain_model",
     "in_metrics",
     "in_unit",
@@ -77,6 +85,7 @@ __all__ = [
     "power_spectrum",
     "readings",
     "sample_period",
+    "scaled",
     "signal_names",
     "simulate",
     "sole_record",

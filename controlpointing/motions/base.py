@@ -7,9 +7,10 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ..checks import Outputs, output_positions
 from ..engine import Density, Estimate, Lines, draw_density, draw_lines
 from ..errors import PointingError
-from ..units import Units, as_units
+from ..units import Unit, Units, as_units
 from ..windows import Metric, Window
 from .clock import in_metrics
 from .distribution import Term
@@ -62,6 +63,8 @@ class Motion:
     dt: float | None = None
     #: The unit of the outputs, a list with one for each, or None if it is not known.
     unit: Any = None
+    #: Whether it is a dict of motions, which a budget shows as a group.
+    is_sum = False
 
     def _weigh(self, windows: Sequence[Window], exposure: np.ndarray) -> Estimate:
         """The windows' values, ``[window, exposure, output, output]``. The exposures are whole numbers of `dt`."""
@@ -139,3 +142,9 @@ def _unchanged(motion: Motion, noise: ArrayLike | None = None) -> Motion:
             "Leave noise out, and scale the motion itself."
         )
     return motion
+
+
+def chosen_outputs(motion: Motion, outputs: Outputs) -> tuple[list[int], list[str], list[Unit | None]]:
+    """The positions, names and units of some outputs."""
+    axes, units = output_positions(outputs, motion.output_labels), units_of(motion)
+    return axes, [motion.output_labels[i] for i in axes], [units[i] if units else None for i in axes]

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..engine import Density, Estimate, Lines, Profile, Span, Windowed
+from ..engine import Density, Estimate, Instants, Lines, Profile, Shape, Span, Windowed, mapped
 from ..errors import naming
 from ..units import Units, conversion, one_or_each
 from ..windows import Metric, Window
@@ -127,6 +127,28 @@ class _RescaledTerm(Term):
     @property
     def mean(self) -> np.ndarray:
         return self.term.mean * self.factors
+
+    @property
+    def creep(self) -> np.ndarray:
+        return self.term.creep * self.factors
+
+    @property
+    def approximation(self) -> str:
+        return self.term.approximation
+
+    @property
+    def is_line(self) -> bool:
+        return self.term.is_line
+
+    @property
+    def is_spectral(self) -> bool:
+        return self.term.is_spectral
+
+    def require(self) -> None:
+        self.term.require()
+
+    def shape(self, axes: Sequence[int], instants: Instants) -> Shape:
+        return mapped(self.term.shape(axes, instants), self.factors[list(axes)])
 
     def tones(self) -> np.ndarray:
         return self.term.tones() * self.factors**2

@@ -1,4 +1,4 @@
-"""The error in one window as a sum of independent terms, and the statistics that follow from them."""
+"""The error in one window as a sum of independent terms, and their means."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -6,8 +6,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ..engine import Profile, Windowed, add_profiles, length_quantile, semidefinite, trace_profile
-from ..errors import caution, listed
+from ..engine import Gaussian, Instants, Profile, Shape, Windowed, semidefinite, trace_profile
 from ..windows import ACCURACY, JITTER, SMITTER, Metric, Residual, metric_named
 from .clock import whole_samples
 
@@ -39,6 +38,35 @@ class Term:
     def mean(self) -> np.ndarray:
         """The mean that the metric's covariance is taken about."""
         return np.zeros(len(self.motion.output_labels))
+
+    @property
+    def creep(self) -> np.ndarray:
+        """The mean rise of a drift over its duration, beyond that within a window."""
+        return np.zeros(len(self.motion.output_labels))
+
+    @property
+    def approximation(self) -> str:
+        """What its shape leaves out, in words."""
+        return ""
+
+    @property
+    def is_line(self) -> bool:
+        """Whether it is Gaussian at each instant of the window, about a straight line."""
+        return not self.not_gaussian
+
+    @property
+    def is_spectral(self) -> bool:
+        """Whether the motion's spectrum says all there is to know of it."""
+        return True
+
+    def require(self) -> None:
+        """Refuse a limit on a metric that the motion lacks the data for."""
+
+    def shape(self, axes: Sequence[int], instants: Instants) -> Shape:
+        """Its distribution on some outputs."""
+        if self.metric.window in (SMITTER, JITTER):
+            return Gaussian(semidefinite(self.profile(axes).covariances(abs(instants.u))))
+        return Gaussian(semidefinite(self.covariances([self.metric], axes)).repeat(len(instants.u), 0))
 
     def tones(self) -> np.ndarray:
         """The variance in each pure tone that it is known to hold, ``[tone, output]``."""
@@ -72,40 +100,20 @@ def mean_of(terms: list[Term]) -> np.ndarray:
     return np.sum([term.mean for term in terms], 0)
 
 
+def drift_products(motion: "Motion", metric: Metric, exposure: float) -> np.ndarray:
+    """Each source's covariance holds the square of its own mean drift. Drifts add before they are squared: the rest."""
+
+    def crossed(rises: Sequence[np.ndarray]) -> np.ndarray:
+        return np.outer(total := np.sum(rises, 0), total) - np.transpose(rises) @ np.array(rises)
+
+    terms, smear = motion.distribution(metric, exposure), metric_named("smear")
+    found = crossed([term.creep for term in terms]) / 12
+    if len(terms) > 1 and metric.window in (ACCURACY, SMITTER):
+        gain = smear.gain(whole_samples(np.array(exposure), motion.dt), motion.dt)
+        found += crossed([term.mean for term in motion.distribution(smear, exposure)]) / gain
+    return found
+
+
 def steady_square(motion: "Motion", metric: Metric, exposure: float) -> np.ndarray:
     """What the means add to each output's variance to make its mean square."""
-    terms, smear = motion.distribution(metric, exposure), metric_named("smear")
-    if len(terms) == 1 or metric.window not in (ACCURACY, SMITTER):
-        return mean_of(terms) ** 2
-    # A source's accuracy and smitter hold the square of its own drift, but drifts add before they are squared.
-    drifts = np.array([term.mean for term in motion.distribution(smear, exposure)])
-    gain = smear.gain(whole_samples(np.array(exposure), motion.dt), motion.dt)
-    return mean_of(terms) ** 2 + (drifts.sum(0) ** 2 - (drifts**2).sum(0)) / gain
-
-
-def length_bound(terms: list[Term], axes: list[int], probability: float, centred: bool) -> float:
-    """The length that some bounded outputs keep within, with `probability`. If `centred`, means do not count."""
-    metric, mean = terms[0].metric, mean_of(terms)[axes]
-    if record := sole_record(terms):
-        return _observed_bound(record, metric, axes, probability, mean * centred)
-    if measured := [term.source for term in terms if term.observed]:
-        caution(
-            f"This confidence treats the record {listed(measured)} as Gaussian, in order to add it to the other "
-            "sources. Check the record alone too, which uses its own quantiles."
-        )
-    if metric.window in (SMITTER, JITTER):
-        _, weights, covariances = add_profiles([term.profile(axes) for term in terms]).rule()
-    else:
-        weights, covariances = np.ones(1), semidefinite(np.sum([t.covariances([metric], axes) for t in terms], 0))
-    return length_quantile(covariances, weights, probability, mean * (not centred))
-
-
-def _observed_bound(record: Windowed, metric: Metric, axes: list[int], probability: float, centre: np.ndarray) -> float:
-    values, independent = record.observations(metric)
-    if independent * (1 - probability) < 1:
-        caution(
-            f"The record holds about {independent:.0f} independent values of {metric.name}, too few to show a "
-            f"probability of {probability:g}: the bound is likely too low. Use a longer record."
-        )
-    lengths = np.linalg.norm(values[axes] - centre[:, None], axis=0)
-    return float(np.quantile(lengths, probability)) if lengths.size else 0.0
+    return mean_of(motion.distribution(metric, exposure)) ** 2 + drift_products(motion, metric, exposure).diagonal()

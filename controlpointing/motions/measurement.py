@@ -13,8 +13,9 @@ from ..units import Unit, conversion, one_or_each, shared_unit
 from ..windows import BASIC, Metric, Window, metric_named
 from .base import Motion, units_of
 from .clock import in_metrics, whole_samples
+from .confidence import Bound, Confidence, length_bound
 from .conversion import in_unit
-from .distribution import Term, length_bound, mean_of, sole_record, steady_square
+from .distribution import Term, mean_of, sole_record, steady_square
 
 #: A result is warned about when its estimated relative error passes this.
 ERROR_LIMIT = 1e-6
@@ -124,22 +125,16 @@ class Measurement:
         records = [sole_record(terms) for terms in self.distributions(metric_named("smear"))]
         return np.array([record.summary().smear.count for record in records if record]) if any(records) else None
 
-    def bounds(self, metric: Metric, axes: list[int], probability: float, centred: bool) -> np.ndarray:
-        """The length that some outputs keep within. Unless `centred`, their means count."""
-        spread, distributions = variances(self.covariance(metric))[:, axes].sum(1), self.distributions(metric)
+    def bounds(self, metric: Metric, axes: list[int], confidence: Confidence) -> list[Bound]:
+        """The length that some outputs keep within, at each exposure."""
         if len(axes) > 3:
             raise PointingError(f"A radius joins one to three outputs, not {len(axes)}. Choose some with outputs=.")
         self.shared_unit(axes, "A radius")
-        tonal = [sum(term.tones()[:, axes].sum() for term in terms) for terms in distributions]
-        if (tonal > spread / 2).any():
-            caution(
-                f"Tones dominate the {metric.name}, so it is not Gaussian, and this confidence bound treats it as if "
-                "it were. A tone never exceeds 1.41 times its RMS: set the limit on the RMS, or check a Record."
-            )
-        bounds = np.full(len(spread), np.inf)
-        for k in np.flatnonzero(np.isfinite(spread)):
-            bounds[k] = length_bound(distributions[k], axes, probability, centred)
-        return bounds
+        finite = np.isfinite(variances(self.covariance(metric))[:, axes].sum(1))
+        return [
+            length_bound(terms, axes, confidence) if is_finite else Bound(np.inf)
+            for terms, is_finite in zip(self.distributions(metric), finite, strict=True)
+        ]
 
     def cumulative(self, metrics: Sequence[Metric], exposure: float, omega: np.ndarray) -> Estimate:
         """The metrics gathered up to each frequency, ``[metric, omega, output, output]``."""

@@ -11,12 +11,15 @@ import numpy as np
 from matplotlib.axes import Axes
 from numpy.typing import ArrayLike
 
-from ..checks import frozen, labels, numbers
+from ..checks import Outputs, frozen, labels, numbers
 from ..engine import (
     EPS,
     FEW_WINDOWS,
     Estimate,
+    Instants,
+    Observed,
     Profile,
+    Shape,
     TabulatedDensity,
     Timeline,
     Windowed,
@@ -31,7 +34,7 @@ from ..plots import plot_exposure, plot_samples, with_units
 from ..tables import unit_column
 from ..units import Units, amplitudes, one_or_each, parted, require_unit, seconds, time_span
 from ..windows import JITTER, SMITTER, Metric, Window
-from .base import Motion, TimeScales, as_motion, units_of
+from .base import Motion, TimeScales, as_motion, chosen_outputs, units_of
 from .clock import on_grid, whole_samples
 from .conversion import in_unit, rescaled
 from .distribution import Term
@@ -162,7 +165,12 @@ class Record(Motion):
         return pd.DataFrame(rows | {name: value.T.ravel() for name, value in values.items()})
 
     def plot(
-        self, exposure: float | None = None, start: float | None = None, *, ax: Axes | Sequence[Axes] | None = None
+        self,
+        exposure: float | None = None,
+        start: float | None = None,
+        *,
+        outputs: Outputs = None,
+        ax: Axes | Sequence[Axes] | None = None,
     ) -> ct.ControlPlot:
         """Draw one exposure split into displacement, smear and jitter or, with no exposure, the whole record.
 
@@ -172,17 +180,20 @@ class Record(Motion):
             In seconds.
         start : float, optional
             When the exposure begins, on the record's own clock; by default, as early as it can.
+        outputs : sequence of str or int, optional
+            By default all.
         ax : Axes or sequence of Axes, optional
             One for each output.
         """
-        names = with_units(self.output_labels, units_of(self))
+        axes, names, units = chosen_outputs(self, outputs)
+        names = with_units(names, units)
         if exposure is None:
-            return plot_samples(self.time, self._x, self._timeline.runs, names, ax)
+            return plot_samples(self.time, self._x[axes], self._timeline.runs, names, ax)
         windows, start = self._windows(time_span(exposure, "exposure")), seconds(start, "start")
         if start is not None and numbers(start, "start").ndim:
             raise PointingError("start must be a single time. Make one plot for each.")
         first = self._timeline.window_at(start, count := windows.count)
-        mean, smear, line, residual = (part[:, 0] for part in windows.split(np.array([first])))
+        mean, smear, line, residual = (part[axes, 0] for part in windows.split(np.array([first])))
         return plot_exposure(self.time[first : first + count], mean, smear, line, residual, names, ax)
 
     def _windows(self, exposure: float) -> Windowed:
@@ -238,6 +249,20 @@ class _Observations(Term):
     @property
     def mean(self) -> np.ndarray:
         return self.windows.mean(self.metric)
+
+    def shape(self, axes: Sequence[int], instants: Instants) -> Shape:
+        """The samples of smitter and jitter are kept apart by their place in the window."""
+        values, count = self.windows.observations(self.metric)[0][list(axes)], self.windows.count
+        if self.metric.window not in (SMITTER, JITTER):
+            return Observed([values.T if values.size else np.zeros((1, len(axes)))], len(instants.u))
+        values = values.reshape(len(axes), -1, count)
+        first, last = (
+            np.clip((instants.u + side * instants.width / 2 + 0.5) * count, 0, count - 1).astype(int)
+            for side in (-1, 1)
+        )
+        return Observed(
+            [values[:, :, a : max(b, a + 1)].reshape(len(axes), -1).T for a, b in zip(first, last, strict=True)]
+        )
 
     def strongest_tone(self) -> np.ndarray:
         return self.windows.strongest_tone() if self.metric.window.passes_white else super().strongest_tone()

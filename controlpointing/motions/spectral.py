@@ -1,12 +1,13 @@
 """Motions that are one piece of a spectrum: a density, or some lines."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass, field
 
 import numpy as np
 
-from ..engine import Density, Estimate, Lines
+from ..engine import Density, Estimate, Instants, Lines, Shape, Sinusoids
 from ..errors import listed
-from ..windows import Metric, Window
+from ..windows import JITTER, SMITTER, Metric, Window
 from .base import Diagnosis, Motion, SpectralContent, TimeScales
 from .clock import on_grid, whole_samples
 from .distribution import Term
@@ -53,10 +54,12 @@ def _explain_integrators(outputs: Sequence[str], counts: np.ndarray) -> list[str
 
 
 class LineMotion(Motion):
-    """Sinusoids of random phase."""
+    """Sinusoids of random phase. Those that `are_aliases` of one tone share its phase and the clock's."""
 
-    def __init__(self, lines: Lines, outputs: list[str]) -> None:
-        self._lines, self.output_labels, self.dt = lines, outputs, lines.dt
+    _are_aliases = False
+
+    def __init__(self, lines: Lines, outputs: list[str], are_aliases: bool = False) -> None:
+        self._lines, self.output_labels, self.dt, self._are_aliases = lines, outputs, lines.dt, are_aliases
 
     def _weigh(self, windows: Sequence[Window], exposure: np.ndarray) -> Estimate:
         return self._lines.weigh(windows, exposure).pick(np.s_[:, :, 0])
@@ -65,20 +68,38 @@ class LineMotion(Motion):
         return SpectralContent(lines=(self._lines,))
 
     def distribution(self, metric: Metric, exposure: float) -> list[Term]:
-        return [_Sinusoids(self, metric, exposure)]
+        return [_Sinusoids(self, metric, exposure, lines=self._lines, are_aliases=self._are_aliases)]
 
     def time_scales(self) -> TimeScales:
         omega, amplitude, _ = self._lines
         return super().time_scales()._replace(rates=1j * omega[amplitude.value.any(1) & (omega > 0)])
 
 
+@dataclass
 class _Sinusoids(Term):
+    lines: Lines = field(kw_only=True)
+    are_aliases: bool = field(kw_only=True)
+
     @property
     def not_gaussian(self) -> str:
         return "tones"
 
+    @property
+    def approximation(self) -> str:
+        return "aliases as independent tones" * self.are_aliases
+
+    def _weights(self, windows: Sequence[Window]) -> np.ndarray:
+        """The part of each squared amplitude in the variance, ``[window, tone]``."""
+        T = whole_samples(np.array([self.exposure]), self.lines.dt)
+        return self.lines.weights(windows, T)[:, 0] * self.metric.gain(T, self.lines.dt)
+
     def tones(self) -> np.ndarray:
-        [lines] = self.motion.spectral_content().lines
-        T = whole_samples(np.array([self.exposure]), lines.dt)
-        weights = lines.weights([on_grid(self.metric, lines.dt).window], T)[0].T * self.metric.gain(T, lines.dt)
-        return weights * abs(lines.amplitude.value) ** 2
+        return self._weights([on_grid(self.metric, self.lines.dt).window]).T * abs(self.lines.amplitude.value) ** 2
+
+    def shape(self, axes: Sequence[int], instants: Instants) -> Shape:
+        if (window := on_grid(self.metric, self.lines.dt).window) in (SMITTER, JITTER):
+            T = float(whole_samples(np.array(self.exposure), self.lines.dt))
+            weights = self.lines.residual_weights(window.integrators - 1, abs(instants.u), T)
+        else:
+            weights = self._weights([window]).repeat(len(instants.u), 0)
+        return Sinusoids(self.lines.amplitude.value[:, axes], np.sqrt(2 * weights))

@@ -10,12 +10,12 @@ import numpy as np
 from matplotlib.axes import Axes
 from numpy.typing import ArrayLike
 
-from ..checks import choice, covariance_root, frozen, labels, numbers, positives
+from ..checks import Outputs, choice, covariance_root, frozen, labels, numbers, positives
 from ..engine import STRIP, Span, TabulatedDensity, interpolate
 from ..errors import PointingError, caution, listed
 from ..plots import plot_density
 from ..units import HERTZ, frequencies, per_rate, powers, rate
-from .base import Diagnosis, TimeScales, units_of
+from .base import Diagnosis, TimeScales, chosen_outputs
 from .spectral import DensityMotion
 from .transfer import as_transfer
 
@@ -144,11 +144,12 @@ class Spectrum(DensityMotion):
         result.unit = unit
         return result
 
-    def plot(self, *, ax: Axes | None = None) -> ct.ControlPlot:
-        """Draw each axis' density against frequency in Hz."""
+    def plot(self, *, rms: bool = False, outputs: Outputs = None, ax: Axes | None = None) -> ct.ControlPlot:
+        """Draw each axis' density against frequency in Hz; or with `rms`, its root."""
         slowest = 2 * np.pi * (self.hz[0] or self.hz[1] / 4)
         omega, density = self._density.curves(Span(slowest, slowest))
-        return plot_density(omega / (2 * np.pi), 2 * np.pi * density, self.output_labels, units_of(self), ax)
+        axes, names, units = chosen_outputs(self, outputs)
+        return plot_density(omega / (2 * np.pi), 2 * np.pi * density[:, axes], names, units, rms, ax)
 
     def time_scales(self) -> TimeScales:
         return super().time_scales()._replace(rates=self._density.rates)

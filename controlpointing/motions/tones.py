@@ -10,12 +10,12 @@ import numpy as np
 from matplotlib.axes import Axes
 from numpy.typing import ArrayLike
 
-from ..checks import frozen, labels, numbers, positives
+from ..checks import Outputs, frozen, labels, numbers, positives
 from ..engine import EPS, Estimate, Lines
 from ..errors import PointingError, listed
 from ..plots import plot_lines
 from ..units import HERTZ, amplitudes, parted, per_rate, rad_per_second, rate, ratio
-from .base import units_of
+from .base import chosen_outputs
 from .spectral import LineMotion
 from .transfer import as_transfer
 
@@ -71,9 +71,10 @@ class Tones(LineMotion):
         result.unit = unit
         return result
 
-    def plot(self, *, ax: Axes | None = None) -> ct.ControlPlot:
+    def plot(self, *, outputs: Outputs = None, ax: Axes | None = None) -> ct.ControlPlot:
         """Draw each axis' peak amplitudes against frequency in Hz."""
-        return plot_lines(self.hz, abs(self.amplitude), self.output_labels, units_of(self), ax)
+        axes, names, units = chosen_outputs(self, outputs)
+        return plot_lines(self.hz, abs(self.amplitude[:, axes]), names, units, ax)
 
 
 def _row_each(values: ArrayLike, name: str, lines: np.ndarray) -> np.ndarray:

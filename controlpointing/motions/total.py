@@ -21,6 +21,8 @@ from .distribution import Term
 class Total(Motion):
     """Named motions on the same outputs and in the same unit, whose covariances add."""
 
+    is_sum = True
+
     def __init__(self, parts: dict[str, Motion]) -> None:
         self.parts, self.output_labels = parts, _common_labels(parts)
         periods = {motion.dt for motion in parts.values()}

@@ -4,6 +4,7 @@ import re
 from collections.abc import Sequence
 from math import ceil
 from textwrap import fill
+from typing import Any
 
 import control as ct
 import matplotlib.pyplot as plt
@@ -28,15 +29,18 @@ METRIC_STYLES: dict[str, dict] = {
 
 #: For sources and designs.
 COLOURS = ["#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#7B3294", "#8C6D31", "#999999"]
-DASHES = ["-", "--", ":", "-."]
+DASHES: list[Any] = ["-", "--", ":", "-.", (0, (7, 1.5)), (0, (4, 1, 1, 1, 1, 1)), (0, (1, 3)), (0, (2, 4, 6, 1))]
+MARKERS = "os^Dv<>P"
+#: The letters in a line of a panel's title, and of a label beside it.
+TITLE, SIDE = 34, 16
 
 
 def plain(text: object, width: int = 0) -> str:
     """A user's name as literal text: no mathtext, and no leading underscore to hide it from a legend.
 
-    With a `width`, it is wrapped to so many letters on at most three lines.
+    With a `width`, it is wrapped to so many letters on at most four lines.
     """
-    text = fill(str(text), width, max_lines=3, placeholder="…") if width else str(text)
+    text = fill(str(text), width, max_lines=4, placeholder="…") if width else str(text)
     return (" " + text if text.startswith("_") else text).replace("$", r"\$")
 
 
@@ -50,6 +54,21 @@ def with_unit(label: str, unit: str | None, form: str = "{}") -> str:
 def with_units(names: Sequence[str], units: UnitNames, form: str = "{}") -> list[str]:
     """Each output's name and unit."""
     return [with_unit(name, unit, form) for name, unit in zip(names, units or [None] * len(names), strict=True)]
+
+
+def size_label(what: str, unit: str | None, rms: bool, per_second: bool = False) -> str:
+    """The label of an axis of RMS or of variance."""
+    if rms:
+        return with_unit(f"RMS {what}".strip(), unit, "{}/s" if per_second else "{}")
+    return with_unit(f"{what} variance".strip(), unit, "{}²/s²" if per_second else "{}²")
+
+
+def colour(k: int) -> str:
+    return COLOURS[k % len(COLOURS)]
+
+
+def dashes(k: int) -> Any:
+    return DASHES[k % len(DASHES)]
 
 
 def shared_axis(label: str, names: Sequence[str], units: UnitNames, form: str) -> tuple[str, list[str]]:
@@ -89,25 +108,36 @@ def note(ax: Axes, text: str) -> None:
     ax.text(0.03, 0.96, text, transform=ax.transAxes, va="top", fontsize="small", bbox=box)
 
 
-def finish(axes: Sequence[Axes], ax: AxesLike, legend: bool = True) -> ct.ControlPlot:
+class _Plot(ct.ControlPlot):
+    def set_plot_title(self, title: str, frame: str = "axes") -> None:
+        """python-control's own would lay the figure out anew, with no room for its legend or its colour bars."""
+        self.figure.suptitle(title, wrap=True)
+
+
+def _legend_below(figure: Any, entries: dict[str, Any]) -> Any:
+    """In as many columns as fit. The figure grows by the legend's height, so that the panels keep theirs."""
+    lines = [re.sub(r"\\[A-Za-z]+|[$_]", "", line) for label in entries for line in label.split("\n")]
+    columns = max(int(figure.get_figwidth() / (0.65 + 0.066 * max(map(len, lines)))), 1)
+    rows = ceil(len(entries) / columns)
+    figure.set_figheight(figure.get_figheight() + 0.17 * (rows * len(lines) / len(entries) - 1))
+    options = {"loc": "outside lower center", "ncols": ceil(len(entries) / rows), "frameon": False, "fontsize": "small"}
+    return figure.legend(entries.values(), entries, **options)
+
+
+def finish(axes: Sequence[Axes], ax: AxesLike, entries: dict[str, Any] | None = None) -> ct.ControlPlot:
     """Add one legend, below a figure of our own or inside the user's axes, and wrap the result."""
-    entries = {label: handle for one in axes for handle, label in zip(*one.get_legend_handles_labels(), strict=True)}
+    if entries is None:
+        entries = {
+            label: handle for one in axes for handle, label in zip(*one.get_legend_handles_labels(), strict=True)
+        }
     figure, key = axes[0].figure, None
-    if legend and entries and ax is None:
-        fitting = max(
-            int(
-                figure.bbox.width
-                / figure.dpi
-                / (0.4 + 0.06 * max(len(re.sub(r"\\[A-Za-z]+|[$_]", "", label)) for label in entries))
-            ),
-            1,
+    if entries:
+        key = (
+            _legend_below(figure, entries)
+            if ax is None
+            else axes[0].legend(entries.values(), entries, fontsize="small")
         )
-        key = figure.legend(
-            entries.values(), entries, loc="outside lower center", ncols=fitting, frameon=False, fontsize="small"
-        )
-    elif legend and entries:
-        key = axes[0].legend(entries.values(), entries, fontsize="small")
     lines, grid = np.empty(len(axes), object), np.empty((1, len(axes)), object)
     for i, one in enumerate(axes):
         lines[i], grid[0, i] = list(one.lines), one
-    return ct.ControlPlot(lines, grid, figure, key)
+    return _Plot(lines, grid, figure, key)

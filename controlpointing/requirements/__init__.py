@@ -4,20 +4,22 @@ A requirement (`limits`) measures a motion and returns a `Judgement`. `verdicts`
 `longest` searches them for the first exposure that fails.
 """
 
-from .limits import MTFRequirement, Outputs, Requirement
+from .limits import MTFRequirement, Requirement
 from .longest import longest_exposure
 from .margins import MarginRequirement
-from .verdicts import AnyRequirement, as_requirements, listed_entries, verdict_rows, verdict_table, verify
+from .settling import settling_time
+from .verdicts import AnyRequirement, as_requirements, judged_rows, listed_entries, verdict_rows, verdict_table, verify
 
 __all__ = [
     "AnyRequirement",
     "MTFRequirement",
     "MarginRequirement",
-    "Outputs",
     "Requirement",
     "as_requirements",
+    "judged_rows",
     "listed_entries",
     "longest_exposure",
+    "settling_time",
     "verdict_rows",
     "verdict_table",
     "verify",

@@ -2,19 +2,20 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import KW_ONLY, dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
+import control as ct
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..checks import choice, fraction, output_positions
-from ..errors import caution, gathered_cautions
+from ..checks import Outputs, choice, fraction, output_positions
+from ..engine import INTERPRETATIONS, RULES, error_sizes
+from ..errors import PointingError, caution, gathered_cautions
 from ..imaging import PARTS, blurs_of, image_unit
-from ..motions import Measurement, Motion, readings, units_of
+from ..motions import Confidence, Measurement, Motion, error_shape, motion_in, readings, units_of
+from ..plots import AxesLike, Tail, plot_tails, with_unit
 from ..units import SECOND, Amount, Unit, cycles_per, deferred, exposures, in_given_unit, ratio, shared_unit, time_span
 from ..windows import Metric, metric_named
-
-Outputs = Sequence[str | int] | str | int | None
 
 
 class Judgement(NamedTuple):
@@ -34,6 +35,9 @@ class Judgement(NamedTuple):
     limit: np.ndarray
     margin: np.ndarray
     ratio: np.ndarray
+    #: For a confidence: how it is meant, and how each value was found.
+    meaning: dict[str, str] = {}
+    method: np.ndarray | None = None
 
 
 def _worst(several: list[Judgement]) -> Judgement:
@@ -108,14 +112,18 @@ class Requirement(_Limit):
         In seconds. Between the ticks of a sampled motion, it is judged at both neighbouring counts and the worse is
         reported; so is a separation. Accuracy takes any exposure.
     confidence : float, optional
-        Without it, the limit is on the RMS. With it, the limit is on the bound that holds with this probability, at a
-        random instant of a random exposure.
+        Without it, the limit is on the RMS. With it, the limit is on the bound that holds with this probability.
     radial : bool
         Limit the length of the outputs' joint error, in place of each output's.
     separation : float, optional
         For stability, in seconds.
     outputs : sequence of str or int, optional
         By default all.
+    interpretation : {"mixed", "temporal", "ensemble"}
+        What the probability is over: time and the ensemble of systems together; time, for the worst member; or the
+        members, each at its worst instant.
+    rule : {"exact", "simplified"}
+        The second is the sum of ECSS-E-ST-60-10C: the size of the mean, plus a Gaussian's number of deviations.
 
     Examples
     --------
@@ -133,9 +141,14 @@ class Requirement(_Limit):
     radial: bool = False
     separation: float | None = None
     outputs: Outputs = None
+    interpretation: str = "mixed"
+    rule: str = "exact"
 
     def __post_init__(self) -> None:
         self._metric()
+        meant = choice(self.interpretation, "interpretation", INTERPRETATIONS), choice(self.rule, "rule", RULES)
+        if self.confidence is None and meant != ("mixed", "exact"):
+            raise PointingError("An interpretation or a rule says how a confidence is meant. Pass confidence= too.")
         self._settle(
             self.exposure,
             limit=deferred(self.limit, "limit"),
@@ -155,7 +168,8 @@ class Requirement(_Limit):
         """
         apart = f" {self.separation:g} s apart" if self.separation else ""
         level = f"at {100 * self.confidence:g} %" if self.confidence else "RMS"
-        return f"{self.metric}{apart}{' radial' * self.radial} {level}"
+        unusual = "".join(f", {word}" for word in (self.interpretation, self.rule) if word not in ("mixed", "exact"))
+        return f"{self.metric}{apart}{' radial' * self.radial} {level}{unusual}"
 
     def rows(self, motion: Motion) -> tuple[list[list[int]], list[Unit | None], np.ndarray]:
         """The outputs that each row joins, their unit, and the limit in it.
@@ -171,14 +185,59 @@ class Requirement(_Limit):
         return groups, units, np.array([in_given_unit(self.limit, *each) for each in zip(titles, units, strict=True)])
 
     def _judge(self, measured: Measurement, metric: Metric, axes: list[int]) -> Judgement:
-        groups, units, limit = self.rows(measured.motion)
+        (groups, units, limit), meaning, method = self.rows(measured.motion), {}, None
+        for term in measured.motion.distribution(metric, measured.asked[0]):
+            term.require()
         if self.confidence:
-            value = np.transpose([measured.bounds(metric, group, self.confidence, centred=False) for group in groups])
+            meaning = {"interpretation": self.interpretation, "rule": self.rule}
+            bounds = [
+                measured.bounds(metric, group, Confidence(self.confidence, self.interpretation, self.rule))
+                for group in groups
+            ]
+            value, method = np.array(bounds, object).T
+            value = value.astype(float)
         else:
             square = measured.mean_square(metric)
             value = np.sqrt(np.transpose([square[:, group].sum(1) for group in groups]))
         rows = [_row_name(measured.motion, group) for group in groups]
-        return Judgement(self.title, measured.exposure, rows, groups, units, value, limit, limit - value, value / limit)
+        return Judgement(
+            self.title,
+            measured.exposure,
+            rows,
+            groups,
+            units,
+            value,
+            limit,
+            limit - value,
+            value / limit,
+            meaning,
+            method,
+        )
+
+    def plot(
+        self, motion: object, *, noise: ArrayLike | None = None, unit: Any = None, ax: AxesLike = None
+    ) -> ct.ControlPlot:
+        """Draw the distribution of a motion's error, with the limit and the value that is held against it.
+
+        There is a panel for each exposure and output. The curve is the chance of exceeding each size, in this
+        requirement's interpretation. The other arguments are those of `verify`.
+        """
+        moving, chance, panels = motion_in(motion, noise, unit), self.confidence or 0.5, []
+        judged = self.judge(moving)
+        if not np.isfinite(judged.value).all():
+            raise PointingError(
+                f"The {self.metric} is unbounded, so it has no distribution. Mend that, as the warning says."
+            )
+        for k, i in np.ndindex(judged.value.shape):
+            T = max(float(judged.exposure[k, i]), moving.time_scales().shortest)
+            shape, instants = error_shape(moving.distribution(self._metric(), T), judged.axes[i])
+            sizes = error_sizes(shape, instants, chance, self.interpretation, 1 << 17)
+            title, label = (
+                f"{judged.rows[i]}, exposure {judged.exposure[k, i]:g} s",
+                with_unit(f"size of {self.metric}", judged.units[i]),
+            )
+            panels.append(Tail(title, label, sizes, float(judged.value[k, i]), float(judged.limit[i])))
+        return plot_tails(panels, self.title, self.confidence, ax)
 
 
 @dataclass(frozen=True)

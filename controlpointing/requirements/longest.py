@@ -7,10 +7,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.ndimage import maximum_filter1d
 
+from ..checks import Outputs
 from ..errors import PointingError, caution, gathered_cautions
 from ..motions import clocks, motion_in, ticks_around
 from ..units import time_span
-from .limits import MTFRequirement, Outputs, Requirement
+from .limits import MTFRequirement, Requirement
 
 #: The value over the limit at some exposures, ``[exposure, row]``.
 Ratios = Callable[[np.ndarray], np.ndarray]

@@ -6,16 +6,16 @@ import numpy as np
 
 from ..checks import choice, positive
 from ..errors import PointingError
-from ..loops import PointingLoop
+from ..loops import MARGIN_HEADINGS, PointingLoop
 from ..motions import Motion
 from ..units import as_unit, in_given_unit, ratio
 from .limits import Judgement
 
-_TITLES = {
-    "phase": "phase margin [deg]",
-    "gain": "gain margin [factor]",
-    "disk": "disk margin",
-    "peak_sensitivity": "peak sensitivity",
+_COLUMNS = {
+    "phase": "phase_margin",
+    "gain": "gain_margin",
+    "disk": "disk_margin",
+    "peak_sensitivity": "peak_sensitivity",
 }
 
 
@@ -58,7 +58,7 @@ class MarginRequirement:
             object.__setattr__(self, name, positive(plain, name))
 
     def _limits(self) -> dict[str, float]:
-        return {name: getattr(self, name) for name in _TITLES if getattr(self, name) is not None}
+        return {name: getattr(self, name) for name in _COLUMNS if getattr(self, name) is not None}
 
     def _values(self, loop: PointingLoop) -> dict[str, dict[str, float]]:
         """For each kind of limit, each loop's value."""
@@ -95,7 +95,7 @@ class MarginRequirement:
         with np.errstate(divide="ignore"):
             ratios = np.where(upper, value / limit, limit / np.maximum(value, 0))
         margin, exposure = np.where(upper, limit - value, value - limit), np.full((1, count), np.nan)
-        titles, nothing = [_TITLES[kind] for kind in kinds], [list[int]()] * count
+        titles, nothing = [MARGIN_HEADINGS[_COLUMNS[kind]] for kind in kinds], [list[int]()] * count
         return Judgement(
             titles, exposure, labels.tolist(), nothing, [None] * count, value[None], limit, margin[None], ratios[None]
         )

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..errors import PointingError
-from ..motions import motion_in
+from ..motions import Motion, motion_in
 from ..tables import unit_column
 from .limits import Judgement, MTFRequirement, Requirement
 from .margins import MarginRequirement
@@ -45,6 +45,7 @@ def verdict_rows(judged: Judgement, name: object = None) -> list[dict[str, Any]]
         {"requirement": titles[i], "exposure": judged.exposure[k, i]}
         | {"output": judged.rows[i], "unit": judged.units[i], "value": judged.value[k, i], "limit": judged.limit[i]}
         | {"margin": judged.margin[k, i], "passed": bool(judged.margin[k, i] >= 0)}
+        | ({} if judged.method is None else judged.meaning | {"method": judged.method[k, i]})
         for k, i in np.ndindex(judged.value.shape)
     ]
 
@@ -53,8 +54,20 @@ def verdict_table(rows: list[dict[str, Any]]) -> "pd.DataFrame":
     """Such rows as a table, which has a column `unit` only if some row has one."""
     import pandas as pd
 
-    table, units = pd.DataFrame(rows), unit_column([row["unit"] for row in rows])
+    table = pd.DataFrame(rows).fillna(dict.fromkeys(["interpretation", "rule", "method"], ""))
+    units = unit_column([row["unit"] for row in rows])
     return table.assign(**units) if units else table.drop(columns="unit")
+
+
+def judged_rows(motion: Motion, requirements: object) -> list[dict[str, Any]]:
+    """The rows of `verify`, each with its value over its limit as `ratio`; or the inverse, for a floor."""
+    checked = as_requirements(requirements, "requirements")
+    names = list(requirements) if isinstance(requirements, Mapping) else [None] * len(checked)
+    return [
+        row | {"ratio": float(ratio)}
+        for judged, name in zip([one.judge(motion) for one in checked], names, strict=True)
+        for row, ratio in zip(verdict_rows(judged, name), judged.ratio.flat, strict=True)
+    ]
 
 
 def verify(motion: object, requirements: object, *, noise: ArrayLike | None = None, unit: Any = None) -> "pd.DataFrame":
@@ -74,9 +87,8 @@ def verify(motion: object, requirements: object, *, noise: ArrayLike | None = No
     pandas.DataFrame
         A row for each requirement, exposure and output, with `value`, `limit`, `margin` and `passed`. The margin is
         the distance from the value to the limit, in their unit, and is negative where the requirement fails. If
-        the motion has a unit, a column `unit` names it.
+        the motion has a unit, a column `unit` names it. A confidence adds its `interpretation` and `rule`, and the
+        `method`: "exact", or the approximations that were needed.
     """
-    checked, moving = as_requirements(requirements, "requirements"), motion_in(motion, noise, unit)
-    names = list(requirements) if isinstance(requirements, Mapping) else [None] * len(checked)
-    judged = [one.judge(moving) for one in checked]
-    return verdict_table([row for one, name in zip(judged, names, strict=True) for row in verdict_rows(one, name)])
+    as_requirements(requirements, "requirements")
+    return verdict_table(judged_rows(motion_in(motion, noise, unit), requirements)).drop(columns="ratio")

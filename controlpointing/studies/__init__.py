@@ -5,12 +5,13 @@ A `Breakdown` splits one motion's metrics: by source (`budget`), by mode (`modes
 """
 
 from .budget import pointing_budget
-from .cases import call, check_callable, described
+from .cases import call, check_callable, described, rounded
 from .comparison import compare_loops
 from .cumulative import cumulative_variance
 from .modes import mode_contributions
 from .sweeps import sweep
 from .workers import progress_bar
+from .worst import worst_case
 
 __all__ = [
     "call",
@@ -21,5 +22,7 @@ __all__ = [
     "mode_contributions",
     "pointing_budget",
     "progress_bar",
+    "rounded",
     "sweep",
+    "worst_case",
 ]

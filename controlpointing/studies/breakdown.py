@@ -9,9 +9,9 @@ import numpy as np
 from ..engine import variances
 from ..metrics import PointingMetrics
 from ..motions import Measurement
-from ..tables import Tabular, unit_column
+from ..tables import Tabular, in_rms, unit_column
 from ..units import require_unit
-from ..windows import BASIC, Metric, metric_named
+from ..windows import BASIC, NAMES, Metric, metric_named
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -75,11 +75,11 @@ class Breakdown(Tabular):
         """The parts of any metric: ``(parts, p, p)``, with a leading axis for a sequence of exposures."""
         return self._measured.shaped(self.parts(metric_named(metric, separation)))
 
-    def to_pandas(self) -> "pd.DataFrame":
-        """A row for each exposure, output and part, with the variances by metric name."""
+    def to_pandas(self, *, rms: bool = False) -> "pd.DataFrame":
+        """A row for each exposure, output and part, with the variances by metric name; or with `rms`, their roots."""
         import pandas as pd
 
-        return pd.DataFrame(self._columns())
+        return pd.DataFrame(in_rms(self._columns(), NAMES, rms))
 
     def parts(self, metric: Metric) -> np.ndarray:
         """The parts of one metric, ``[exposure, part, output, output]``.
@@ -93,10 +93,10 @@ class Breakdown(Tabular):
             [self._known[metric]] = self._split([metric])
         return self._known[metric]
 
-    def _shown(self, metric: str | None, separation: float | None) -> dict[str, np.ndarray]:
+    def _shown(self, metric: str | None, separation: float | None, axes: list[int]) -> dict[str, np.ndarray]:
         """The variances for a figure, ``[exposure, part, output]``."""
         chosen = [metric_named(name, separation) for name in (SHOWN if metric is None else [metric])]
-        return {one.name: variances(self.parts(one)) for one in chosen}
+        return {one.name: variances(self.parts(one))[..., axes] for one in chosen}
 
     def _columns(self, rank_by: Metric | None = None) -> dict[str, np.ndarray]:
         values = {metric.name: variances(self.parts(metric)).mT for metric in BASIC}

@@ -9,6 +9,7 @@ import numpy as np
 
 from ..checks import carried_unit, result_size
 from ..errors import PointingError, caution, listed
+from ..units import first_unit, in_given_unit
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -26,6 +27,16 @@ def check_callable(build: object) -> None:
 def described(case: Mapping[str, Any]) -> str:
     """Parameters as they would be typed."""
     return ", ".join(f"{name}={' '.join(str(value).split())[:80]}" for name, value in case.items())
+
+
+def rounded(case: Mapping[str, Any]) -> str:
+    """Numeric parameters to five digits."""
+
+    def short(value: Any) -> str:
+        unit = first_unit(value, "A parameter")
+        return f"{np.vectorize('{:.5g}'.format)(in_given_unit(value, 'A parameter', unit))} {unit or ''}"
+
+    return described({name: short(value) for name, value in case.items()}).replace("'", "")
 
 
 def call(function: Callable[..., Any], case: Mapping[str, Any]) -> Any:

@@ -8,15 +8,16 @@ import control as ct
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ..checks import Outputs
 from ..engine import frequency_grid, variances
 from ..errors import PointingError, caution, gathered_cautions, listed, naming
-from ..loops import LoopMotion, PointingLoop, worst_margins
+from ..loops import MARGIN_HEADINGS, LoopMotion, PointingLoop, worst_margins
 from ..metrics import PointingMetrics, pointing_metrics
-from ..motions import is_gain, units_of, whole_samples
+from ..motions import chosen_outputs, is_gain, units_of, whole_samples
 from ..plots import AxesLike, Curves, plot_comparison, with_units
-from ..tables import Table, Tabular, squared_note
+from ..tables import Table, Tabular, in_rms, squared_note
 from ..units import exposures, first_stated, fitted, frequencies, require_unit, time_span
-from ..windows import metric_named
+from ..windows import NAMES, metric_named
 from .breakdown import SHOWN
 
 if TYPE_CHECKING:
@@ -50,29 +51,44 @@ class Comparison(Tabular):
         result.metrics = {name: metrics.to(unit) for name, metrics in self.metrics.items()}
         return result
 
-    def to_pandas(self) -> "pd.DataFrame":
+    def to_pandas(self, *, rms: bool = False) -> "pd.DataFrame":
         """A row for each design, exposure and output: the variances, and the worst margins among the design's loops.
 
-        `crossover` is that of the loop with the least phase margin.
+        `crossover` is that of the loop with the least phase margin. `gain_margin` is a factor, and `gain_margin_db` the
+        same in decibels. With `rms`, the roots of the variances stand in their place.
         """
         import pandas as pd
 
         tables = [
             pd.DataFrame({"design": [name] * len(columns["output"])} | columns | worst_margins(self.margins[name]))
             for name, columns in (
-                (name, result.measurement.variance_columns()) for name, result in self.metrics.items()
+                (name, in_rms(result.measurement.variance_columns(), NAMES, rms))
+                for name, result in self.metrics.items()
             )
         ]
         return pd.concat(tables, ignore_index=True)
 
-    def _table(self) -> Table:
-        columns = self.to_pandas().drop(columns=["smear_rate", "smitter"]).to_dict("list")
-        columns |= {name: [f"{value:.3g}" for value in columns[name]] for name in list(columns)[-4:]}
-        note = squared_note(columns) + "Crossover is in rad/s, and phase margin in degrees."
-        return Table("Variances and worst margins", columns, note)
+    def _table(self, rms: bool = False) -> Table:
+        columns = self.to_pandas(rms=rms).drop(columns=["smear_rate", "smitter"]).to_dict("list")
+        margins = {
+            heading: [f"{value:.3g}" for value in columns.pop(name)]
+            for name, heading in MARGIN_HEADINGS.items()
+            if name in columns
+        }
+        return Table(
+            f"{'RMS' if rms else 'Variances'} and worst margins",
+            columns | margins,
+            squared_note(columns).strip() * (not rms),
+        )
 
     def plot(
-        self, *, exposure: float | None = None, omega: ArrayLike | None = None, ax: AxesLike = None
+        self,
+        *,
+        exposure: float | None = None,
+        omega: ArrayLike | None = None,
+        rms: bool = False,
+        outputs: Outputs = None,
+        ax: AxesLike = None,
     ) -> ct.ControlPlot:
         """Draw sensitivity, disturbances, the exposure's weights and the cumulative metrics on one frequency axis.
 
@@ -82,6 +98,8 @@ class Comparison(Tabular):
             In seconds; by default the first of those compared.
         omega : array_like, optional
             The frequencies in rad/s; by default, all that matter.
+        rms, outputs : optional
+            As for `PointingMetrics.plot`.
         ax : Axes or sequence of six Axes, optional
         """
         first = next(iter(self.metrics.values())).measurement
@@ -92,21 +110,17 @@ class Comparison(Tabular):
             m.name: m.window.weight(grid, whole_samples(np.array([T]), first.motion.dt)[0], first.motion.dt)
             for m in metrics
         }
-        gathered = {
-            name: variances(one.measurement.cumulative(metrics, T, grid).value) for name, one in self.metrics.items()
-        }
         unit = self.unit if isinstance(self.unit, str) else None
-        names = {
-            name: with_units(one.output_labels, None if unit else one.measurement.units, "{}²")
-            for name, one in self.metrics.items()
-        }
-        cumulative = {
-            metric.name: {name: Curves(names[name], found[i]) for name, found in gathered.items()}
-            for i, metric in enumerate(metrics)
-        }
-        sensitivity = {name: _seen_sensitivity(loop, grid) for name, loop in self._loops.items()}
+        cumulative: dict[str, dict[str, Curves]] = {metric.name: {} for metric in metrics}
+        sensitivity = {}
+        for design, one in self.metrics.items():
+            axes, names, units = chosen_outputs(one.measurement.motion, outputs)
+            labels = with_units(names, None if unit else units, "{}" if rms else "{}²")
+            for name, found in zip(cumulative, one.measurement.cumulative(metrics, T, grid).value, strict=True):
+                cumulative[name][design] = Curves(labels, variances(found)[:, axes])
+            sensitivity[design] = _seen_sensitivity(self._loops[design], grid, dict(zip(names, labels, strict=True)))
         sources = self._first_motion.source_densities(grid), self._first_motion.source_lines()
-        return plot_comparison(grid, T, sensitivity, *sources, weights, cumulative, unit, ax)
+        return plot_comparison(grid, T, sensitivity, *sources, weights, cumulative, unit, rms, ax)
 
     def _frequencies(self, exposure: float) -> np.ndarray:
         """From well below the crossovers and the exposure's corner to where every design's jitter has gathered."""
@@ -122,13 +136,14 @@ class Comparison(Tabular):
         return np.union1d(grid[(bottom < grid) & (grid < top)], np.geomspace(bottom, top, 500))
 
 
-def _seen_sensitivity(loop: PointingLoop, omega: np.ndarray) -> Curves:
-    """The diagonal of the output sensitivity: on the axes that the optics see, if the loop measures any of those."""
+def _seen_sensitivity(loop: PointingLoop, omega: np.ndarray, labels: dict[str, str]) -> Curves:
+    """The diagonal of the output sensitivity: for the outputs shown, or else for those that the optics see."""
     layout, S = loop.feedback.layout, abs(variances(loop.sensitivity_at(omega)))
-    seen = np.isin(layout.measured, layout.image[layout.optics.B.any(0) | layout.optics.D.any(0)])
-    axes = np.flatnonzero(seen) if seen.any() and len(seen) == S.shape[1] else np.arange(S.shape[1])
+    names, seen = layout.loop_labels("output"), layout.image[layout.optics.B.any(0) | layout.optics.D.any(0)]
+    choices = np.isin(names, list(labels)), np.isin(layout.measured, seen), np.ones(len(names), bool)
+    axes = np.flatnonzero(next(one for one in choices if one.any() and len(one) == len(names)))
     S[omega * (layout.clock or 0) > np.pi] = np.nan
-    return Curves([layout.loop_labels("output")[i] for i in axes], S[:, axes])
+    return Curves([labels.get(names[i], names[i]) for i in axes], S[:, axes])
 
 
 def compare_loops(loops: Mapping[str, PointingLoop], exposure: ArrayLike, **disturbances: Any) -> Comparison:

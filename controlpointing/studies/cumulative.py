@@ -7,13 +7,13 @@ import control as ct
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..checks import frozen, result_size
+from ..checks import Outputs, frozen, result_size
 from ..engine import relative_error, semidefinite
-from ..motions import Measurement, motion_in
+from ..motions import Measurement, chosen_outputs, motion_in
 from ..plots import METRIC_STYLES, AxesLike, plot_curves
-from ..tables import Table, squared_note
+from ..tables import Table, in_rms, squared_note
 from ..units import exposures, frequencies
-from ..windows import Metric
+from ..windows import NAMES, Metric
 from .breakdown import Breakdown
 
 
@@ -46,29 +46,29 @@ class CumulativeVariance(Breakdown):
     def _labels(self) -> dict[str, np.ndarray]:
         return {"omega": self.omega}
 
-    def _table(self) -> Table:
-        columns = self._columns()
+    def _table(self, rms: bool = False) -> Table:
+        columns = in_rms(self._columns(), NAMES, rms)
         del columns["smear_rate"]
-        return Table("Variances gathered up to each frequency (omega in rad/s)", columns, squared_note(columns).strip())
+        title = f"{'RMS' if rms else 'Variances'} gathered up to each frequency (omega in rad/s)"
+        return Table(title, columns, "" if rms else squared_note(columns).strip())
 
-    def plot(self, *, log: bool = False, ax: AxesLike = None) -> ct.ControlPlot:
+    def plot(
+        self, *, log: bool = False, rms: bool = False, outputs: Outputs = None, ax: AxesLike = None
+    ) -> ct.ControlPlot:
         """Draw the variances against frequency, smear as its share, in a panel for each exposure and output.
 
         Parameters
         ----------
-        log : bool
-            Put the variances on a logarithmic scale.
+        log, rms, outputs : optional
+            As for `PointingMetrics.plot`.
         ax : Axes or sequence of Axes, optional
             One for each panel.
         """
-        shown = self.omega > 0
-        curves = {name: np.hstack(list(self._shown(name, None)[name]))[shown] for name in METRIC_STYLES}
-        curves["smear"] = curves["smear"] / 12
-        titles = [
-            f"{name}, exposure {T:g} s" for T in np.ravel(self.total.exposure) for name in self.total.output_labels
-        ]
-        units = self._measured.units * self._measured.asked.size
-        return plot_curves(self.omega[shown], curves, titles, units, "up to the frequency [rad/s]", log, ax)
+        shown, (axes, names, units) = self.omega > 0, chosen_outputs(self._measured.motion, outputs)
+        curves = {name: np.hstack(list(self._shown(name, None, axes)[name]))[shown] for name in METRIC_STYLES}
+        titles = [f"{name}, exposure {T:g} s" for T in np.ravel(self.total.exposure) for name in names]
+        units *= self._measured.asked.size
+        return plot_curves(self.omega[shown], curves, titles, units, "up to the frequency [rad/s]", log, rms, ax)
 
 
 def cumulative_variance(

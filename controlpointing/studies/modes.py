@@ -7,11 +7,12 @@ import control as ct
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..checks import frozen, result_size
+from ..checks import Outputs, frozen, result_size
 from ..engine import EPS, ModeShares, relative_error
 from ..errors import caution
-from ..motions import ERROR_LIMIT, Measurement, SystemMotion, as_system, in_metrics
-from ..plots import AxesLike, plot_modes
+from ..motions import ERROR_LIMIT, Measurement, SystemMotion, as_system, chosen_outputs, in_metrics
+from ..plots import AxesLike, plot_modes, share_labels
+from ..tables import signed_root
 from ..units import exposures
 from ..windows import Metric
 from .ranking import Ranking, fractions
@@ -32,7 +33,7 @@ class ModeContributions(Ranking):
         1 for a real pole, 2 for a complex pair, and more for equal or inseparable poles.
     """
 
-    _title = "Signed shares of variance by mode (frequency in rad/s)"
+    _title = "Each mode's signed share, as {} (frequency in rad/s)"
 
     def __init__(self, motion: SystemMotion, exposure: np.ndarray) -> None:
         total = Measurement(motion, exposure)
@@ -70,7 +71,13 @@ class ModeContributions(Ranking):
         return {"frequency": self.frequency, "damping": self.damping, "states": self.states}
 
     def plot(
-        self, metric: str | None = None, *, separation: float | None = None, ax: AxesLike = None
+        self,
+        metric: str | None = None,
+        *,
+        separation: float | None = None,
+        rms: bool = False,
+        outputs: Outputs = None,
+        ax: AxesLike = None,
     ) -> ct.ControlPlot:
         """Draw each mode's percentage of the variance against its frequency, in a panel for each exposure and output.
 
@@ -80,11 +87,21 @@ class ModeContributions(Ranking):
             By default displacement, smear and jitter.
         separation : float, optional
             For stability, in seconds.
+        rms : bool
+            Draw the signed root of each share, in place of its percentage.
+        outputs : sequence of str or int, optional
+            By default all.
         ax : Axes or sequence of Axes, optional
             One for each panel.
         """
-        parts = {name: fractions(part) for name, part in self._shown(metric, separation).items()}
-        return plot_modes(self.frequency, parts, np.ravel(self.total.exposure), self.total.output_labels, ax)
+        axes, names, units = chosen_outputs(self._measured.motion, outputs)
+        parts = {
+            name: signed_root(part) if rms else 100 * fractions(part)
+            for name, part in self._shown(metric, separation, axes).items()
+        }
+        return plot_modes(
+            self.frequency, parts, np.ravel(self.total.exposure), names, share_labels(parts, units, rms), ax
+        )
 
 
 def mode_contributions(

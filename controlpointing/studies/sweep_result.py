@@ -1,67 +1,29 @@
-"""The result of a sweep: its table, statistics and figures."""
+"""The result of a sweep: its table, statistics and verdicts."""
 
 from collections.abc import Sequence
 from copy import copy
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, Any
 
 import control as ct
 import numpy as np
 
-from ..checks import choice, holds_quantity, numbers
+from ..checks import Outputs, choice, numbers, output_positions
 from ..errors import PointingError, caution, listed
-from ..plots import AxesLike, plot_contours, plot_histograms, plot_trends, with_unit
-from ..tables import Table, Tabular, squared_note, unit_column
+from ..plots import AxesLike, size_label
+from ..tables import Table, Tabular, unit_column
 from ..units import (
-    Unit,
-    Units,
-    conversion,
     first_stated,
-    first_unit,
-    fitted,
-    in_given_unit,
     one_or_each,
     ratio,
     require_unit,
     time_span,
 )
 from ..windows import ECSS, Metric, metric_named
+from .outcomes import Outcome
+from .sweep_figure import draw_sweep, sweep_layout
 
 if TYPE_CHECKING:
     import pandas as pd
-
-
-class Outcome(NamedTuple):
-    """One case: its variances, ``[metric, exposure, output]``, or the reason why there are none."""
-
-    exposure: np.ndarray
-    outputs: list[str]
-    values: np.ndarray | None
-    error: str | None
-    warning: str
-    units: Units = None
-
-    def in_unit(self, unit: Any) -> "Outcome":
-        """The same case converted to a unit or, if it has none, taken to be in it."""
-        if self.values is None:
-            return self
-        factors, units = conversion(self.units, unit, self.outputs)
-        return self._replace(values=self.values * factors**2, units=units)
-
-
-def in_first_unit(outcomes: dict[int, Outcome]) -> dict[int, Outcome]:
-    """The cases in one unit, so that they can be compared. One that cannot be converted is refused."""
-    good = {number: one for number, one in sorted(outcomes.items()) if not one.error}
-    units, silent = first_stated({number: one.units for number, one in good.items()})
-    if units is None:
-        return outcomes
-    if silent:
-        caution(f"No unit is stated in case {listed(silent)}, which is taken to be in that of the others. Pass unit=.")
-    for number, one in good.items():
-        try:
-            good[number] = one.in_unit(fitted(units, len(one.outputs)))
-        except PointingError as refusal:
-            good[number] = Outcome(one.exposure, [], None, str(refusal), "")
-    return outcomes | good
 
 
 class Sweep(Tabular):
@@ -84,6 +46,7 @@ class Sweep(Tabular):
         exposure: np.ndarray,
         metrics: list[Metric],
         is_grid: bool,
+        is_judged: bool,
     ) -> None:
         ordered = dict(sorted(outcomes.items()))
         self.cases, self.complete = cases.iloc[list(ordered)].infer_objects(), len(ordered) == len(cases)
@@ -95,6 +58,7 @@ class Sweep(Tabular):
             exposure=exposure, values=np.full((len(metrics), len(exposure), len(good.outputs)), np.nan)
         )
         self._outcomes = [blank._replace(error=one.error) if one.error else one for one in ordered.values()]
+        self._ratios = [one.ratios or {} for one in ordered.values()] if is_judged else None
         self._exposure, self._is_grid, self._metrics = exposure, is_grid, [metric.name for metric in metrics]
 
     @property
@@ -108,9 +72,11 @@ class Sweep(Tabular):
         vars(result := copy(self)).update(_outcomes=[one.in_unit(unit) for one in self._outcomes])
         return result
 
-    def to_pandas(self) -> "pd.DataFrame":
+    def to_pandas(self, *, rms: bool = False) -> "pd.DataFrame":
         """A row for each case, exposure and output: the parameters, any `unit`, the variances, and `error`.
 
+        Limits are on the RMS, so that follows in columns such as `jitter_rms`; with `rms`, it stands in place of the
+        variances. Neither includes a mean. With requirements, `worst_ratio` and `passed` are the whole case's.
         `error` is None, or the reason why the variances are NaN. Beside a parameter named `unit`, the outputs' is
         `output_unit`.
         """
@@ -129,6 +95,12 @@ class Sweep(Tabular):
             [np.reshape(np.asarray(one.values), (len(self._metrics), -1)) for one in outcomes]
         ).T
         table["error"] = pd.Series(np.repeat(np.array([one.error for one in outcomes], object), rows), dtype=object)
+        for name in self._metrics:
+            if rms or f"{name}_rms" not in table:
+                table[name if rms else f"{name}_rms"] = np.sqrt(table[name])
+        if self._ratios is not None:
+            table["worst_ratio"] = np.repeat(self._worst_ratios(), rows)
+            table["passed"] = table["worst_ratio"] <= 1
         return table
 
     @property
@@ -154,8 +126,8 @@ class Sweep(Tabular):
             caution(f"This leaves out {len(self.errors)} of {len(self.cases)} cases, which were unstable or refused.")
         return (table := self._by_exposure())[table["error"].isna()]
 
-    def percentiles(self, percent: float | Sequence[float] = (5, 50, 95)) -> "pd.DataFrame":
-        """Percentiles of each variance over the cases, indexed by exposure, output and percent.
+    def percentiles(self, percent: float | Sequence[float] = (5, 50, 95), *, rms: bool = False) -> "pd.DataFrame":
+        """Percentiles of each variance, or with `rms` of its root, indexed by exposure, output and percent.
 
         Each is the least value that so many percent of the cases do not exceed. Refused cases are left out,
         with a warning.
@@ -168,7 +140,7 @@ class Sweep(Tabular):
         tables = {}
         for key, rows in self._successes().groupby(["exposure", "output"], sort=False):
             values = np.percentile(rows[self._metrics], levels, axis=0, method="inverted_cdf")
-            tables[key] = pd.DataFrame(values, levels, self._metrics)
+            tables[key] = pd.DataFrame(np.sqrt(values) if rms else values, levels, self._metrics)
             if self.unit is not None:
                 tables[key].insert(0, "unit", rows[self._unit_heading].iloc[0])
         return pd.concat(tables, names=["exposure", "output", "percent"])
@@ -181,12 +153,52 @@ class Sweep(Tabular):
         name, table = self._column(metric), self._successes()
         return self.to_pandas().loc[table.groupby(["exposure", "output"], sort=False)[name].idxmax()]
 
-    def _table(self) -> Table:
-        table = self.to_pandas().drop(columns=["smear_rate", "smitter"])
+    def best(self, metric: str | None = None) -> "pd.DataFrame":
+        """The rows of `to_pandas` for the case with the least worst value / limit.
+
+        With a `metric`, for each exposure and output, the row in which that is least. Refused cases are left out.
+        """
+        table = self._by_exposure()
+        if len(self.errors) == len(self.cases):
+            raise PointingError("Every case was refused, so none is best. See the result's `errors`.")
+        if metric is not None:
+            groups = table[table["error"].isna()].groupby(["exposure", "output"], sort=False)
+            return self.to_pandas().loc[groups[self._column(metric)].idxmin()]
+        ratios = np.where(self.cases.index.isin(self.errors), np.nan, self._worst_ratios())
+        return self.to_pandas()[self._case_of_row() == np.nanargmin(ratios)]
+
+    def _case_of_row(self) -> np.ndarray:
+        return np.repeat(np.arange(len(self.cases)), [len(self._exposure) * len(one.outputs) for one in self._outcomes])
+
+    def _worst_ratios(self) -> np.ndarray:
+        if self._ratios is None:
+            raise PointingError("This sweep has no verdicts. Pass requirements= to sweep, or name a metric.")
+        return np.array([max(ratios.values(), default=np.inf) for ratios in self._ratios])
+
+    def verdicts(self) -> "pd.DataFrame":
+        """A row for each case: its parameters, its worst value / limit for each limit and of all, and `passed`.
+
+        A refused case fails, with ratios of inf.
+        """
+        import pandas as pd
+
+        worst = self._worst_ratios()
+        limits = pd.DataFrame(self._ratios, self.cases.index).fillna(np.inf)
+        return pd.concat([self.cases, limits], axis=1).assign(worst_ratio=worst, passed=worst <= 1)
+
+    @property
+    def share_passed(self) -> float:
+        """The share of the cases that meet every requirement, from 0 to 1. A refused case fails."""
+        return float(np.mean(self._worst_ratios() <= 1))
+
+    def _table(self, rms: bool = False) -> Table:
+        """Always in RMS, like its plots and limits."""
+        table = self.to_pandas(rms=True).drop(columns=["smear_rate", "smitter"])
         table["error"] = [(error or "")[:44] for error in table["error"]]
-        title = f"Variances of {len(self.cases)} cases" + f", {len(self.errors)} refused" * bool(self.errors)
-        note = squared_note(table) * (self.unit is not None) + "The sweep was interrupted." * (not self.complete)
-        return Table(title, table.to_dict("list"), note.strip())
+        table = table.rename(columns={name: f"{name}_rms" for name in self._metrics if f"{name}_rms" not in table})
+        title = f"RMS in {len(self.cases)} cases" + f", {len(self.errors)} refused" * bool(self.errors)
+        note = "" if self._ratios is None else f"{self.share_passed:.1%} of the cases pass. "
+        return Table(title, table.to_dict("list"), (note + "The sweep was interrupted." * (not self.complete)).strip())
 
     def plot(
         self,
@@ -196,66 +208,48 @@ class Sweep(Tabular):
         *,
         kind: str | None = None,
         exposure: float | None = None,
+        rms: bool = True,
+        outputs: Outputs = None,
         ax: AxesLike = None,
     ) -> ct.ControlPlot:
         """Draw a metric's RMS, in a panel for each output. Refused cases are marked with crosses.
+
+        With requirements, contours gain a line for each limit, and the designs that comply are shaded.
 
         Parameters
         ----------
         metric : str
             A column of `to_pandas`, or its ECSS name.
         x, y : str, optional
-            Parameters for the axes; by default the first that vary. Over any others, the worst value is drawn.
+            Parameters for the axes; by default the first that vary. With lines, `y` gets a curve for each of its
+            values. Over any others, the worst is drawn, and the label says so.
         kind : {"line", "contour", "histogram"}, optional
             By default lines for one parameter, contours for two, and a histogram for the rows of a DataFrame.
         exposure : float, optional
-            One of the exposures. Lines show them all by default, and the others the first.
+            One of the exposures. Lines with no `y` show them all by default, and the others the first.
+        rms : bool
+            False draws the variance.
+        outputs : sequence of str or int, optional
+            By default all.
         ax : Axes or sequence of Axes, optional
             One for each output.
         """
-        name, table = self._column(metric), self._by_exposure()
-        kind, axes = self._layout(kind, x, y)
-        if exposure is not None or kind != "line":
+        name, table, layout = (
+            self._column(metric),
+            self._by_exposure(),
+            sweep_layout(self.cases, self._is_grid, kind, x, y),
+        )
+        table = table.assign(**{name: table[name] ** (0.5 if rms else 1)}).set_index(
+            self.cases.index[self._case_of_row()]
+        )
+        if exposure is not None or layout.kind != "line" or len(layout.axes) > 1:
             table = table[table["exposure"] == self._chosen(exposure)]
-        table = table.assign(**{name: np.sqrt(table[name])}, **{one: _plottable(table[one]) for one in axes})
-        label = f"RMS {name}" + f" at {table['exposure'].iloc[0]:g} s" * (table["exposure"].nunique() == 1)
-        labels = self._value_labels(table, label, "{}/s" if name == "smear_rate" else "{}")
-        if kind == "histogram":
-            return plot_histograms(
-                {key: rows[name].to_numpy() for key, rows in table.groupby("output", sort=False)}, labels, ax
-            )
-        keys = [axes[0], "exposure" if kind == "line" else axes[1]]
-        # A refused case is worse than any other.
-        worst = table.fillna({name: np.inf}).groupby(["output", *keys], sort=False)[name].max().reset_index()
-        points = {
-            key: [rows[one].to_numpy() for one in (*keys, name)] for key, rows in worst.groupby("output", sort=False)
-        }
-        titles = [with_unit(one, _parameter_unit(self.cases[one])) for one in axes]
-        return (
-            plot_trends(points, titles[0], labels, ax) if kind == "line" else plot_contours(points, titles, labels, ax)
-        )
-
-    def _value_labels(self, table: "pd.DataFrame", label: str, form: str) -> dict[str, str]:
-        units = table.get(self._unit_heading, [""] * len(table))
-        return {
-            output: with_unit(label, unit, form)
-            for output, unit in dict(zip(table["output"], units, strict=True)).items()
-        }
-
-    def _layout(self, kind: str | None, x: str | None, y: str | None) -> tuple[str, list[str]]:
-        """The kind of figure, and the parameters on its axes."""
-        given = [choice(one, "The parameter", list(self.cases)) for one in dict.fromkeys([x, y]) if one is not None]
-        varying = [one for one in self.cases if one not in given and _plottable(self.cases[one]).nunique() > 1]
-        axes = given + varying or list(self.cases)
-        numeric = len(axes) > 1 and all(_plottable(self.cases[one]).dtype.kind in "iuf" for one in axes[:2])
-        if kind is None and not given and len(axes) > 1 and not self._is_grid:
-            kind = "histogram"
-        kind = choice(
-            kind or ("contour" if numeric and len(given) != 1 else "line"), "kind", ("line", "contour", "histogram")
-        )
-        if kind == "contour" and not (numeric and min(_plottable(self.cases[one]).nunique() for one in axes[:2]) > 1):
-            raise PointingError("A contour plot needs two numeric parameters that vary. Name them, or use kind='line'.")
-        return kind, axes[:2]
+        names = list(dict.fromkeys(table["output"]))
+        tables = {names[i]: table[table["output"] == names[i]] for i in output_positions(outputs, names)}
+        units = {key: rows[self._unit_heading].iloc[0] if self.unit else None for key, rows in tables.items()}
+        labels = {key: size_label(name, unit, rms, name == "smear_rate") for key, unit in units.items()}
+        limits = None if self._ratios is None else self.verdicts().iloc[:, len(self.cases.columns) : -2]
+        return draw_sweep(layout, self.cases, tables, name, labels, limits, ax)
 
     def _chosen(self, exposure: float | None) -> float:
         wanted = self._exposure[0] if exposure is None else time_span(exposure, "exposure")
@@ -263,17 +257,3 @@ class Sweep(Tabular):
         if abs(nearest - wanted) > 0.01 * wanted:
             raise PointingError(f"The sweep has no exposure of {wanted:g} s. Choose from {listed(self._exposure)}.")
         return nearest
-
-
-def _parameter_unit(values: "pd.Series") -> Unit | None:
-    """The first one's unit, if the values of a parameter are all single quantities of one dimension."""
-    if values.dtype != object or not all(holds_quantity(one) and np.ndim(one) == 0 for one in values):
-        return None
-    first, *others = (first_unit(one, "A parameter") for one in values)
-    return first if first and all(other and other.factor_to(first) for other in others) else None
-
-
-def _plottable(values: "pd.Series") -> "pd.Series":
-    if unit := _parameter_unit(values):
-        return values.map(lambda one: float(in_given_unit(one, "A parameter", unit)))
-    return values if values.dtype.kind in "iuf" else values.map(str)

@@ -11,18 +11,26 @@ from ..checks import result_size
 from ..engine import variances
 from ..errors import PointingError, caution, gathered_cautions, listed
 from ..motions import Measurement, motion_in, units_of
+from ..requirements import as_requirements, judged_rows
 from ..units import as_unit_argument, exposures
 from ..windows import BASIC, Metric, metric_named
 from .cases import as_cases, call, check_callable, described
-from .sweep_result import Outcome, Sweep, in_first_unit
+from .outcomes import Outcome, in_first_unit
+from .sweep_result import Sweep
 from .workers import in_parallel, progress_bar
 
 if TYPE_CHECKING:
     import pandas as pd
 
 
-def _check_names(table: "pd.DataFrame", metrics: list[Metric]) -> None:
-    reserved = {"exposure", "output", "error", *(metric.name for metric in metrics)}
+def _check_names(table: "pd.DataFrame", metrics: list[Metric], is_judged: bool) -> None:
+    reserved = {
+        "exposure",
+        "output",
+        "error",
+        *["passed", "worst_ratio"] * is_judged,
+        *(metric.name for metric in metrics),
+    }
     if wrong := [name for name in table if not isinstance(name, str) or name in reserved or table[name].ndim > 1]:
         raise PointingError(
             f"A parameter cannot be named {listed(map(repr, wrong))}. "
@@ -35,12 +43,22 @@ def _rows(table: "pd.DataFrame", absent: np.ndarray) -> Iterator[dict[str, Any]]
         yield {name: value for name, value, skip in zip(table.columns, row, left_out, strict=True) if not skip}
 
 
+def _worst_ratios(rows: list[dict[str, Any]]) -> dict[str, float] | None:
+    """For each limit, over its exposures and outputs."""
+    found: dict[str, float] = {}
+    for row in rows:
+        name = f"{row['requirement']}, limit {row['limit']:.4g} {row['unit'] or ''}".rstrip()
+        found[name] = max(found.get(name, 0), row["ratio"])
+    return found or None
+
+
 def _run(
     build: Callable,
     exposure: np.ndarray,
     metrics: list[Metric],
     noise: ArrayLike | None,
     unit: Any,
+    requirements: object,
     number: int,
     case: dict,
 ) -> tuple[int, Outcome]:
@@ -49,10 +67,19 @@ def _run(
         try:
             result = Measurement(motion := motion_in(call(build, case), noise, unit), exposure)
             result.compute(metrics)
+            rows = [] if requirements is None else judged_rows(motion, requirements)
         except PointingError as refusal:
             return number, Outcome(exposure, [], None, str(refusal), "")
     values = np.array([variances(result.covariance(metric)) for metric in metrics])
-    return number, Outcome(result.exposure, motion.output_labels, values, None, " ".join(messages), units_of(motion))
+    return number, Outcome(
+        result.exposure,
+        motion.output_labels,
+        values,
+        None,
+        " ".join(dict.fromkeys(messages)),
+        units_of(motion),
+        _worst_ratios(rows),
+    )
 
 
 def sweep(
@@ -65,6 +92,7 @@ def sweep(
     noise: ArrayLike | None = None,
     separation: float | None = None,
     unit: Any = None,
+    requirements: object = None,
 ) -> Sweep:
     """Compute the metrics of many designs.
 
@@ -89,6 +117,8 @@ def sweep(
         As for `pointing_metrics`. By default, every case is converted to the first one's unit.
     separation : float, optional
         In seconds. It adds the metric stability (PDE, PRE) to the result.
+    requirements : requirement, or a sequence or dict of them, optional
+        As for `verify`, each at its own exposure. They add each case's verdict.
 
     Returns
     -------
@@ -103,9 +133,9 @@ def sweep(
     check_callable(build)
     (table, absent), exposure = as_cases(cases, build), np.atleast_1d(exposures(exposure))
     metrics = [*BASIC, *([] if separation is None else [metric_named("stability", separation)])]
-    _check_names(table, metrics)
+    _check_names(table, metrics, requirements is not None and bool(as_requirements(requirements, "requirements")))
     result_size(len(table) * len(exposure), "The cases and exposures")
-    run = partial(_run, build, exposure, metrics, noise, as_unit_argument(unit))
+    run = partial(_run, build, exposure, metrics, noise, as_unit_argument(unit), requirements)
     outcomes: dict[int, Outcome] = {}
     with progress_bar(len(table), "case", progress) as bar:
         try:
@@ -118,7 +148,9 @@ def sweep(
             caution(
                 f"The sweep was interrupted. The result holds the {len(outcomes)} of {len(table)} cases that finished."
             )
-    result = Sweep(table, in_first_unit(outcomes), exposure, metrics, is_grid=isinstance(cases, Mapping))
+    result = Sweep(
+        table, in_first_unit(outcomes), exposure, metrics, isinstance(cases, Mapping), requirements is not None
+    )
     _report(result)
     return result
 

@@ -37,15 +37,17 @@ from .outputs import (
     require_unit,
     shared_unit,
 )
-from .quantities import Amount, parted
-from .reading import HERTZ, RAD_PER_SECOND, SECOND, as_unit
+from .quantities import Amount, Parted, for_each, parted
+from .reading import HERTZ, RAD_PER_SECOND, SECOND, TIME, as_unit
 
 __all__ = [
     "Amount",
     "HERTZ",
+    "Parted",
     "RAD_PER_SECOND",
     "SECOND",
     "SignalUnits",
+    "TIME",
     "Unit",
     "Units",
     "amplitudes",
@@ -61,6 +63,7 @@ __all__ = [
     "first_stated",
     "first_unit",
     "fitted",
+    "for_each",
     "frequencies",
     "in_given_unit",
     "one_or_each",

@@ -66,6 +66,24 @@ def test_limits_that_cannot_be_met(tighter):
     assert 1 < best.bound <= best.objective < 1.02 * best.bound and "cannot all be met" in str(best)
 
 
+@pytest.mark.parametrize(
+    ("plant", "sources", "requirements"),
+    [
+        ((s + 2) / (s + 1), {"torque": 1 / (s + 1), "measurement": 0.1}, limits(1, 0.1, 1)),
+        (BODY * ct.tf(*ct.pade(0.1, 3)), {"sensor": 1e-5 / (s + 1)}, limits()),
+        (
+            cp.reaction_wheels(3e3, 0.02),
+            {"torque": None, "output": 1e-6 * cp.lowpass_filter(100), "measurement": 1e-9},
+            limits(1e-6, 1e-7, 1e-4, exposure=0.01),
+        ),
+        (BODY, {}, limits(None, 1e-12, exposure=1e-3)),
+    ],
+)
+def test_other_plants_and_sources(plant, sources, requirements):
+    best = cp.synthesize(cp.PointingLoop(plant, None).motion(**SOURCES | sources), requirements)
+    assert best.bound <= best.objective < 1.02 * best.bound
+
+
 def test_against_the_closed_form():
     """For 1/s under unit noises and a gain k on the estimate, the variances are 1 + 1 / 2k and k / 2."""
     motion = cp.PointingLoop(1 / s, None).motion(torque=1, measurement=1, to=["image", "command"])

@@ -60,7 +60,7 @@ def test_margins_against_python_control(dt):
     found = cp.PointingLoop(plant, 1).margins().iloc[0]
     L = ct.frd(plant, np.geomspace(0.1, 10, 2000), smooth=True) if dt else plant
     gain, phase, nearest, phase_crossover, crossover, _ = ct.stability_margins(L)
-    assert_allclose(found, [crossover, phase, phase_crossover, gain, 1 / nearest], rtol=1e-5)
+    assert_allclose(found, [crossover, phase, phase_crossover, gain, 1 / nearest, 20 * np.log10(gain)], rtol=1e-5)
 
 
 def test_satellite_phase_margins():

@@ -8,6 +8,7 @@ from scipy import optimize, special, stats
 
 import controlpointing as cp
 from controlpointing.engine.estimate import Estimate
+from controlpointing.engine.modal import eigen
 from controlpointing.motions import Motion, Sources
 
 RATE = 100 * np.pi
@@ -79,7 +80,7 @@ def test_an_answer_that_is_missing_is_named():
 
 @pytest.mark.parametrize("sys", [ct.tf(1, [1, 3, 3, 1]), ct.tf([1, 0, 0], np.poly([-1e-3, -1, -1e3]))])
 def test_leaving_the_quick_route_takes_no_second_eigendecomposition(sys, monkeypatch):
-    calls, eig = [], np.linalg.eig
-    monkeypatch.setattr(np.linalg, "eig", lambda A: calls.append(np.isrealobj(A)) or eig(A))
+    calls, made = [], eigen.Eigensystem
+    monkeypatch.setattr(eigen, "Eigensystem", lambda *fields: calls.append(1) or made(*fields))
     cp.pointing_metrics(sys, [1e-6, 1, 1e6])
     assert sum(calls) == 1

@@ -35,11 +35,6 @@ def test_wheel_speed_sweep_peaks_where_harmonics_cross_a_mode(data):
     assert abs(harmonics * worst / 300 - 1).min() < 0.004
 
 
-def test_confidence_of_tones_is_warned_about():
-    with pytest.warns(cp.PointingWarning, match="not Gaussian"):
-        cp.verify(cp.Tones(5, 1), cp.Requirement("APE", 1, 1, confidence=0.99))
-
-
 def test_through_a_gain():
     assert_allclose(cp.Tones([3], [[1, 2]]).through([[1, 1]]).through(2).amplitude, [[6]])
 

@@ -45,8 +45,7 @@ def test_a_record_uses_its_own_quantiles():
 
 def test_a_bias_beside_noise():
     sources = {"noise": cp.examples.first_order(b=2**0.5), "bias": cp.Record(np.arange(999) / 10, np.full(999, 2.0))}
-    with pytest.warns(cp.PointingWarning, match="as Gaussian"):
-        table = cp.verify(sources, cp.Requirement("APE", 9, 1, confidence=0.99))
+    table = cp.verify(sources, cp.Requirement("APE", 9, 1, confidence=0.99))
     assert table["value"].item() == pytest.approx(stats.foldnorm.ppf(0.99, 2), 1e-8)
 
 

@@ -4,7 +4,8 @@ Running sums over a whole record would lose to an offset or a drift all the digi
 cut into overlapping blocks of a few windows each, and each block's own chord is taken out before the sums.
 """
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -56,13 +57,15 @@ def _blocks(values: np.ndarray, first: np.ndarray, offsets: np.ndarray, last: np
 
 
 class Fits(NamedTuple):
-    """Some consecutive windows. Each array is ``[output, window]``; the last two are sums over the windows."""
+    """Some consecutive windows. Each array is ``[output, window]``, but `jitter` and `detrended` are their sums."""
 
     displacement: np.ndarray
     smear: np.ndarray
     orders: list[np.ndarray]
     jitter: np.ndarray
     detrended: np.ndarray
+    #: Gives the mean square that each window's line leaves.
+    residual: Callable[[], np.ndarray]
 
 
 def fit_windows(
@@ -106,8 +109,13 @@ def fit_windows(
         found = [displacement, smear, smear * R[1][1], *c]
         valid = None if full else offsets[:count] <= last - samples + 1
         displacement, smear, rise, *c = (each.reshape(len(x), -1) if full else each[:, valid] for each in found)
-        detrended = _gram(y, y * np.maximum(weights, 0))
-        yield Fits(displacement, smear, [rise, *c[2:]], detrended - _gram(c[0]) - _gram(c[1]), detrended)
+        detrended, residual = _gram(y, y * np.maximum(weights, 0)), partial(_residual, y, samples, valid, *c[:2])
+        yield Fits(displacement, smear, [rise, *c[2:]], detrended - _gram(c[0]) - _gram(c[1]), detrended, residual)
+
+
+def _residual(y: np.ndarray, samples: int, valid: np.ndarray | None, mean: np.ndarray, line: np.ndarray) -> np.ndarray:
+    squares = _window_means(y * y, samples)
+    return np.maximum((squares.reshape(len(y), -1) if valid is None else squares[:, valid]) - mean**2 - line**2, 0)
 
 
 class Moments:

@@ -114,6 +114,22 @@ class Windowed:
         residual += mean[:, :, None] if metric.window == ACCURACY else 0
         return residual.reshape(len(self.x), -1), covered
 
+    def squares(self, metric: Metric) -> tuple[np.ndarray, np.ndarray]:
+        """Each window's first sample, and its own mean square in a metric, ``[output, window]``."""
+        starts, window = self.starts(1), metric.window
+        if window == ACCURACY:
+            present = np.flatnonzero(np.isfinite(self.x).all(0))
+            return present, self.x[:, present] ** 2
+        if window in (SMITTER, JITTER):
+            squares = np.hstack([fits.residual() for fits in self._fits()])
+            return starts, squares + (
+                self._series(SMEAR) ** 2 * (1 - self.count**-2.0) / 12 if window == SMITTER else 0
+            )
+        earlier = (
+            self.timeline.pairs(self.count, window.separation)[0] if isinstance(window, Stability) else slice(None)
+        )
+        return starts[earlier], self.observations(metric)[0] ** 2
+
     def strongest_tone(self) -> np.ndarray:
         """Its variance, from the jitter's kurtosis: a tone with the share s of the variance lowers that by 1.5 s**2."""
         starts = self.starts(self.count)[: MOST_RESIDUALS // self.count]

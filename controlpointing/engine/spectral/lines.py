@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...windows import Window
+from ...windows import Fit, Window, residual_terms
 from ..estimate import Estimate, symmetric
 
 
@@ -19,6 +19,17 @@ class Lines(NamedTuple):
     def weights(self, windows: Sequence[Window], exposure: Sequence[float] | np.ndarray) -> np.ndarray:
         """The part of each squared amplitude that counts, ``[window, exposure, line]``."""
         return np.array([[window.weight(self.omega, T, self.dt) / 2 for T in exposure] for window in windows])
+
+    def residual_weights(self, order: int, positions: np.ndarray, exposure: float) -> np.ndarray:
+        """The same for the residual at many instants, ``[position, line]``."""
+        fit, weights = (
+            Fit(self.omega[:, None], self.omega, exposure, self.dt),
+            np.empty((len(positions), len(self.omega))),
+        )
+        near, steady, waves = residual_terms(order, positions, fit)
+        ripples = (envelope[..., 0] * np.exp(1j * lags[:, None] * self.omega[~fit.near]) for lags, envelope in waves)
+        weights[:, fit.near], weights[:, ~fit.near] = near[..., 0], steady[..., 0] + sum(one.real for one in ripples)
+        return np.maximum(weights, 0) / 2
 
     def weigh(self, windows: Sequence[Window], exposure: np.ndarray) -> Estimate:
         sums = np.array([_summed(self.amplitude, self.weights(windows, [T])[:, 0]) for T in exposure])

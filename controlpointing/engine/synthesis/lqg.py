@@ -20,17 +20,11 @@ class Lqg:
     """A plant whose measurement has unit white noise, with its Kalman filter."""
 
     def __init__(self, plant: Generalised) -> None:
-        self._estimate(plant.scaled(balancing_scale(plant.A)), None)
-        # Again, with the states in units of their own errors.
-        sigma = np.sqrt(abs(self.P.diagonal()))
-        sigma = np.exp2(np.round(np.log2(np.where(sigma > 1e-9 * sigma.max(), sigma, 1e-9 * sigma.max() or 1))))
-        self._estimate(self.plant.scaled(sigma), self.L.T / sigma)
-
-    def _estimate(self, plant: Generalised, guess: np.ndarray | None) -> None:
+        plant = plant.scaled(balancing_scale(plant.A))
         self.plant, (A, B, C, D, noises, measured) = plant, plant
         self.A, self.B, self.Cy, self.Cz = A, B[:, noises:], C[-measured:], C[:-measured]
         self.Dy, self.Dz = D[-measured:, noises:], D[:-measured, noises:]
-        self.P, gain = regulator(A.T, self.Cy.T, Cost.of(B[:, :noises].T, D[-measured:, :noises].T), guess)
+        self.P, gain = regulator(A.T, self.Cy.T, Cost.of(B[:, :noises].T, D[-measured:, :noises].T))
         self.L = gain.T
 
     def optimum(self, weights: np.ndarray, guess: np.ndarray | None = None) -> Optimum:

@@ -70,7 +70,7 @@ def balance(lqg: Lqg, limits: Limits, start: Balance | None) -> Balance:
         found.append(Balance(shares, ratios := limits.rows @ variances, F))
         (excess, worst), miss = _rank(limits, found[-1]), _misses(limits, shares, ratios)
         gap = worst - (shares * ~limits.tether) @ (ratios - limits.hard)
-        if excess <= 1 and gap < _GAP * worst and (abs(miss[limits.tether]) < 0.3).all():
+        if not worst or excess <= 1 and gap < _GAP * worst and (abs(miss[limits.tether]) < 0.3).all():
             return found[-1]
         if (shares[limits.hard] > _MOST * worst).any():
             break

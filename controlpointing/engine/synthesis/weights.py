@@ -5,7 +5,7 @@ Smitter and jitter are what the first ones leave, and get a spectral factor, fou
 """
 
 from functools import cache
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, cast
 
 import numpy as np
 
@@ -60,7 +60,7 @@ def _remainder(order: int, kept: int) -> np.ndarray:
     with ctx.workprec(40 * order + 200):
         roots = [
             -root.sqrt()
-            for root, times in fmpz_poly(left.coeffs()[2 * kept :: 2]).complex_roots()
+            for root, times in cast(Any, fmpz_poly(left.coeffs()[2 * kept :: 2])).complex_roots()
             for _ in range(times)
         ]
         wanted = acb_poly.from_roots([0] * kept + roots).coeffs()
