@@ -1,5 +1,6 @@
 """Displacement, smear and jitter covariances of pointing systems, for python-control."""
 
+from importlib import import_module
 from typing import TYPE_CHECKING
 
 from . import examples
@@ -24,9 +25,10 @@ from .requirements import MarginRequirement, MTFRequirement, Requirement, longes
 from .studies import compare_loops, cumulative_variance, mode_contributions, pointing_budget, sweep, worst_case
 
 if TYPE_CHECKING:
-    from .files import read_model, read_record, read_spectrum
+    from .files import read_model, read_modes, read_record, read_spectrum
+    from .reports import report
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 
 __all__ = [
     "Bias",
@@ -64,8 +66,10 @@ __all__ = [
     "power_spectrum",
     "reaction_wheels",
     "read_model",
+    "read_modes",
     "read_record",
     "read_spectrum",
+    "report",
     "scaled",
     "settling_time",
     "simulate",
@@ -82,12 +86,10 @@ __all__ = [
 
 
 def __getattr__(name: str) -> object:
-    """The readers load when first used."""
+    """The readers and the report load when first used."""
     if name not in __all__:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    from . import files
-
-    return getattr(files, name)
+    return getattr(import_module(".reports" if name == "report" else ".files", __name__), name)
 
 
 def __dir__() -> list[str]:

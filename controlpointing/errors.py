@@ -2,9 +2,13 @@
 
 import inspect
 import warnings
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
+from functools import wraps
+from typing import Any, TypeVar, cast
+
+Function = TypeVar("Function", bound=Callable[..., Any])
 
 _gathering: ContextVar[list[str] | None] = ContextVar("gathering", default=None)
 
@@ -44,6 +48,31 @@ def gathered_cautions() -> Iterator[list[str]]:
         yield messages
     finally:
         _gathering.reset(token)
+
+
+def keeps_cautions(function: Function) -> Function:
+    """The cautions of a call are issued as usual, and also stay with its result, for a report to show."""
+
+    @wraps(function)
+    def remembering(*arguments: Any, **keywords: Any) -> Any:
+        token = _gathering.set(messages := list[str]())
+        try:
+            result = function(*arguments, **keywords)
+        finally:
+            _gathering.reset(token)
+            for message in messages:
+                caution(message)
+        if messages:
+            kept_cautions(result).extend(messages)
+        return result
+
+    return cast(Function, remembering)
+
+
+def kept_cautions(result: Any) -> list[str]:
+    """The list itself. A pandas table keeps it among its `attrs`."""
+    holder = getattr(result, "measurement", result)
+    return (holder.attrs if hasattr(type(holder), "attrs") else vars(holder)).setdefault("_cautions", [])
 
 
 @contextmanager

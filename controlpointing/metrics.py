@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 
 from .checks import Outputs, choice, fraction, positions
 from .engine import variances
+from .errors import keeps_cautions
 from .motions import (
     ERROR_LIMIT,
     Confidence,
@@ -218,6 +219,7 @@ class PointingMetrics(Tabular):
         return Table(f"Pointing {'RMS' if rms else 'variances'} (exposure in seconds)", columns, note)
 
 
+@keeps_cautions
 def pointing_metrics(
     motion: object, exposure: ArrayLike, *, noise: ArrayLike | None = None, method: str = "modal", unit: Any = None
 ) -> PointingMetrics:

@@ -37,6 +37,11 @@ FIGURES = {
     "contours": lambda ax: cp.sweep(pair, {"a": [-1, 1, 2], "b": [1, 10, 100]}, 1).plot(ax=ax),
     "histogram": lambda ax: cp.sweep(pair, pd.DataFrame({"a": [-1, 1, 2], "b": [1, 2, 4]}), 1).plot(ax=ax),
     "tuning": lambda ax: cp.tune(pair, {"b": 2}, cp.Requirement("APE", 1, 1), bounds={"b": (1, 3)}).plot(ax=ax),
+    "tornado": lambda ax: cp.parameter_sensitivity(pair, {"a": 1, "b": 2}, 1).plot(ax=ax),
+    "tail": lambda ax: cp.Requirement("RPE", 1, 1, confidence=0.99).plot(pair(), ax=ax),
+    "limits": lambda ax: cp.sweep(pair, {"a": [1, 2], "b": [1, 3]}, 1, requirements=cp.Requirement("APE", 2, 1)).plot(
+        ax=ax
+    ),
     "spectrum": lambda ax: cp.Spectrum([0, 9], np.ones((2, 2))).through(pair()).plot(ax=ax),
     "tones": lambda ax: cp.Tones([1, 2], np.eye(2), outputs=NAMES).plot(ax=ax),
     "record": lambda ax: record().plot(ax=ax),
@@ -56,7 +61,37 @@ def test_figure(name, own_axes, monkeypatch):
     assert isinstance(drawn, ct.ControlPlot)
     assert all(one.has_data() for one in drawn.axes.flat)
     assert len(plt.get_fignums()) == 1
+    drawn.set_plot_title("Title")
     drawn.figure.draw_without_rendering()
+    assert drawn.figure.get_suptitle() == "Title"
+    if drawn.legend and not own_axes:
+        assert not any(drawn.legend.get_window_extent().overlaps(one.get_tightbbox()) for one in drawn.axes.flat)
+
+
+def test_rms_and_outputs():
+    found = cp.pointing_metrics(pair(), [0.1, 1], unit="mas")
+    [[panel]] = found.plot(rms=True, outputs=[1]).axes
+    [line] = [line for line in panel.lines if line.get_label() == "smear"]
+    assert_allclose([line.get_ydata(), found.to_pandas(rms=True)["smear"][1::2]], [found.rms("smear")[:, 1]] * 2)
+    assert panel.get_ylabel() == "RMS [mas]"
+
+
+def test_cut_is_the_one_computed():
+    otf = cp.motion_otf(cp.pointing_metrics(pair(), 1), 0, np.linspace(0, 0.5, 300))
+    assert_allclose(otf.plot().lines[0][0].get_ydata(), otf.mtf)
+
+
+def test_blur_tilts_one_way_in_every_figure():
+    found = cp.pointing_metrics(pair(), 1)
+    kernel = cp.motion_psf(found, 1, 21).plot()
+    for drawn in (found.plot(), kernel, cp.motion_otf(found, 1, 0).plot_map()):
+        assert not drawn.axes[0, 0].yaxis_inverted()
+    assert kernel.axes[0, 0].images[0].origin == "lower" and kernel.axes[0, 0].get_title() == "exposure 1 s"
+
+
+def test_sensitivity_is_in_decibels():
+    [line, _] = cp.compare_loops(loops(), 1, torque=1).plot(omega=[0.01, 1]).lines[0]
+    assert_allclose(line.get_ydata(), [-40, -3.0103], atol=1e-3)
 
 
 def test_smear_is_drawn_as_its_share():

@@ -10,13 +10,15 @@ from argparse import Namespace
 from collections.abc import Sequence
 
 from ..checks import positions
-from ..errors import PointingError, gathered_cautions, printable
-from ..files import located
+from ..errors import PointingError, gathered_cautions, keeps_cautions, printable
+from ..files import located, read_model, read_modes, read_record, read_spectrum
 from ..loops import state_space
-from ..metrics import pointing_metrics
+from ..metrics import PointingMetrics, pointing_metrics
 from ..motions import as_model
+from ..reports import report
+from ..units import carried_units, carry_units
 from .arguments import parse
-from .output import FORMATS, check_figure_path, save_figure
+from .output import FORMATS, check_figure_path, check_output_path, save_figure
 from .study import satellite_study
 
 
@@ -27,31 +29,51 @@ def _chosen(words: list[str] | None, names: list[str], kind: str) -> list[int]:
     return positions([one for word in words for one in ([word] if word in names else word.split(","))], names, kind)
 
 
-def _read(arguments: Namespace) -> object:
-    from .. import files
-
-    if arguments.command != "model":
-        options = {name: value for name in arguments.reader_options if (value := getattr(arguments, name)) is not None}
-        if arguments.columns and len(arguments.columns) == 1:
-            options["columns"] = arguments.columns[0].split(",")
-        return getattr(files, f"read_{arguments.command}")(arguments.file, **options)
-    A, B, C, D, dt, inputs, outputs = as_model(files.read_model(arguments.file, arguments.variable), "the model")
+def _model(arguments: Namespace) -> object:
+    stored = read_model(arguments.file, arguments.variable, dt=arguments.dt)
+    (A, B, C, D, dt, inputs, outputs), units = as_model(stored, "the model"), carried_units(stored).outputs
     columns, rows = _chosen(arguments.inputs, inputs, "input"), _chosen(arguments.outputs, outputs, "output")
     names = {"inputs": [inputs[j] for j in columns], "outputs": [outputs[i] for i in rows]}
-    return state_space(A, B[:, columns], C[rows], D[rows][:, columns], dt, **names)
+    model = state_space(A, B[:, columns], C[rows], D[rows][:, columns], dt, **names)
+    return carry_units(model, units and [units[i] for i in rows])
+
+
+def _read(arguments: Namespace) -> object:
+    if arguments.command == "model":
+        return _model(arguments)
+    if arguments.command == "modes":
+        return read_modes(arguments.file, inputs=arguments.inputs, outputs=arguments.outputs, damping=arguments.damping)
+    options = {name: value for name in arguments.reader_options if (value := getattr(arguments, name)) is not None}
+    if arguments.columns and len(arguments.columns) == 1:
+        options["columns"] = arguments.columns[0].split(",")
+    return (read_record if arguments.command == "record" else read_spectrum)(
+        arguments.file, unit=arguments.unit, **options
+    )
+
+
+@keeps_cautions
+def _measure(arguments: Namespace) -> PointingMetrics:
+    """The result, with the cautions of reading the file among its own."""
+    noise = getattr(arguments, "noise", None)
+    noise = noise[0] if noise and len(noise) == 1 else noise
+    return pointing_metrics(_read(arguments), arguments.exposure, noise=noise, unit=arguments.unit)
 
 
 def _run(arguments: Namespace) -> str:
     if arguments.command is None:
         return satellite_study()
+    source = located(arguments.file)
     if arguments.plot:
-        check_figure_path(arguments.plot, located(arguments.file))
-    noise = getattr(arguments, "noise", None)
-    result = pointing_metrics(
-        _read(arguments), arguments.exposure, noise=noise[0] if noise and len(noise) == 1 else noise
-    )
+        check_figure_path(arguments.plot, source)
+    if arguments.report:
+        check_output_path(arguments.report, source, "report")
+    if arguments.plot and arguments.report and arguments.plot.resolve() == arguments.report.resolve():
+        raise PointingError("The figure and the report have the same name. Give each its own.")
+    result = _measure(arguments)
     if arguments.plot:
         save_figure(result, arguments.plot, arguments.log)
+    if arguments.report:
+        report(arguments.report, result, title=f"Pointing of {source.name}")
     return FORMATS[arguments.format](result)
 
 

@@ -11,6 +11,7 @@ from matplotlib.backend_bases import FigureCanvasBase
 
 from ..errors import PointingError
 from ..metrics import PointingMetrics
+from ..reports import write_whole
 from ..windows import BASIC
 
 
@@ -43,21 +44,26 @@ def _json(result: PointingMetrics) -> str:
         "windows",
     ]
     fields = {name: _strict(values) for name in names if (values := getattr(result, name)) is not None}
-    lines = [f'  "{name}": {json.dumps(value)}' for name, value in ({"outputs": result.output_labels} | fields).items()]
+    head = {"outputs": result.output_labels} | ({} if result.unit is None else {"unit": result.unit})
+    lines = [f'  "{name}": {json.dumps(value)}' for name, value in (head | fields).items()]
     return "{\n" + ",\n".join(lines) + "\n}"
 
 
 FORMATS = {"table": lambda result: result.as_table().text(whole=True), "csv": _csv, "json": _json}
 
 
-def check_figure_path(path: Path, source: Path) -> None:
+def check_output_path(path: Path, source: Path, kind: str) -> None:
     """Refuse a bad name before the work is done, and before it could overwrite the user's data."""
+    if not path.parent.is_dir() or path.is_dir():
+        raise PointingError(f"No {kind} can be saved as {path}. Give the name of a file in a folder that exists.")
+    if path.exists() and source.exists() and path.samefile(source):
+        raise PointingError(f"The {kind} would overwrite the input, {path}. Give it another name.")
+
+
+def check_figure_path(path: Path, source: Path) -> None:
     if path.suffix[1:].lower() not in FigureCanvasBase.get_supported_filetypes().keys() - {"pgf"}:
         raise PointingError(f"No figure can be saved as {path}. End the name in .png, .pdf or .svg.")
-    if not path.parent.is_dir() or path.is_dir():
-        raise PointingError(f"No figure can be saved as {path}. Give the name of a file in a folder that exists.")
-    if path.exists() and source.exists() and path.samefile(source):
-        raise PointingError(f"The figure would overwrite the input, {path}. Give it another name.")
+    check_output_path(path, source, "figure")
 
 
 def save_figure(result: PointingMetrics, path: Path, log: bool) -> None:
@@ -66,4 +72,4 @@ def save_figure(result: PointingMetrics, path: Path, log: bool) -> None:
     figure, image = result.plot(log=log).figure, io.BytesIO()
     figure.savefig(image, format=path.suffix[1:].lower(), dpi=150)
     plt.close(figure)
-    path.write_bytes(image.getvalue())
+    write_whole(path, image.getvalue())

@@ -9,7 +9,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from numpy.typing import ArrayLike
 
-from ..errors import PointingError, caution, listed
+from ..errors import PointingError, caution, keeps_cautions, listed
 from ..loops import LoopMotion
 from ..motions import Motion, motion_in
 from ..plots import plot_frontier, with_unit
@@ -96,6 +96,7 @@ def _chosen(requirements: object, vary: object) -> Requirement:
     return given[keys.index(vary)]
 
 
+@keeps_cautions
 def trade_off(
     motion: LoopMotion, requirements: object, vary: object, limits: ArrayLike, *, progress: bool | None = None
 ) -> TradeOff:

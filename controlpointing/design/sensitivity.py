@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..checks import Outputs, choice, output_positions
-from ..errors import gathered_cautions, naming
+from ..errors import gathered_cautions, keeps_cautions, naming
 from ..motions import Measurement, motion_in
 from ..plots import AxesLike, plot_tornado
 from ..studies import call, check_callable, described
@@ -57,6 +57,7 @@ class ParameterSensitivity(Tabular):
         return plot_tornado(self._names, panels, name, ax)
 
 
+@keeps_cautions
 def parameter_sensitivity(
     build: Callable[..., object],
     parameters: Mapping[str, ArrayLike],

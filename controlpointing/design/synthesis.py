@@ -7,7 +7,7 @@ import control as ct
 from matplotlib.axes import Axes
 
 from ..checks import whole_number
-from ..errors import PointingError, caution
+from ..errors import PointingError, caution, keeps_cautions
 from ..loops import LoopMotion, worst_margins
 from ..plots import plot_ratios
 from ..requirements import judged_rows, verdict_table
@@ -73,6 +73,7 @@ class Synthesis(Tabular):
         return plot_ratios(names, {"optimal design": rows["ratio"].to_numpy()}, ax, self.bound)
 
 
+@keeps_cautions
 def synthesize(motion: LoopMotion, requirements: object, *, order: int | None = None) -> Synthesis:
     """Find the linear controller with the least worst value / limit, and a bound that none can beat.
 

@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 
 from ..checks import whole_number
 from ..engine import Search, Trial
-from ..errors import PointingError, caution, gathered_cautions, listed
+from ..errors import PointingError, caution, gathered_cautions, keeps_cautions, listed
 from ..plots import plot_ratios
 from ..requirements import verdict_table
 from ..studies import check_callable, progress_bar, rounded
@@ -105,6 +105,7 @@ def _converted(row: dict[str, Any], factors: np.ndarray, units: Units) -> dict[s
     return row | {name: row[name] * factors[axis] for name in ("value", "limit", "margin")} | {"unit": unit}
 
 
+@keeps_cautions
 def tune(
     build: Callable[..., object],
     start: Mapping[str, ArrayLike],

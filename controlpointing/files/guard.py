@@ -3,7 +3,11 @@
 import os
 from collections.abc import Iterator
 from contextlib import contextmanager
+from importlib import import_module
 from pathlib import Path
+from types import ModuleType
+
+import numpy as np
 
 from ..errors import PointingError, printable
 
@@ -29,28 +33,59 @@ def opened(path: FilePath) -> Iterator[Path]:
         _check_is_file(file)
         yield file
     except PointingError as error:
-        raise PointingError(printable(f"{path}: {error}")) from None
+        raise type(error)(printable(f"{path}: {error}")) from error.__cause__
     except PermissionError:
         raise PointingError(printable(f"{path}: permission to read it is denied. Change its permissions.")) from None
     except MemoryError:
         raise PointingError(printable(f"{path}: it does not fit in memory. Save only the part you need.")) from None
 
 
+def _is_damage(error: Exception) -> bool:
+    """Whether a parser has objected to the bytes, and not tripped over itself."""
+    is_own = type(error).__module__ != "builtins" and not isinstance(error, TypeError | AttributeError | LookupError)
+    return is_own or isinstance(error, ValueError | OSError | EOFError)
+
+
 @contextmanager
-def parsing(kind: str) -> Iterator[None]:
-    """Refuse a file on which a library's parser fails; on damaged bytes they raise nearly any kind of exception."""
+def parsing(kind: str, by_library: bool = True) -> Iterator[None]:
+    """Refuse a file on which a parser fails. Only a library's own objection is called damage."""
     try:
         yield
     except (PointingError, PermissionError, MemoryError):
         raise
     except Exception as error:
+        # A warning that the user's settings make an error is theirs to see, unless it is about the file.
+        if isinstance(error, Warning) and "truncated" not in str(error):
+            raise
         cause = str(error).strip()[:120] or type(error).__name__
-        raise PointingError(f"it is truncated, damaged or not {kind} ({cause}). Save or copy it again.") from error
+        if by_library and _is_damage(error):
+            raise PointingError(f"it is truncated, damaged or not {kind} ({cause}). Save or copy it again.") from error
+        raise PointingError(
+            f"reading it as {kind} failed with {type(error).__name__}: {cause}. The fault may be the reader's. If the "
+            "file is complete and opens elsewhere, report this, and save it in another format meanwhile."
+        ) from error
+
+
+def optional(module: str, extra: str) -> ModuleType:
+    """Import a library that only some formats need."""
+    try:
+        with np.printoptions():  # Importing pyYeti would change how the user's whole program prints numbers.
+            return import_module(module)
+    except ImportError as error:
+        raise PointingError(
+            f'this format needs {module.partition(".")[0]} ({error}). Run: pip install "controlpointing[{extra}]"'
+        ) from None
 
 
 def first_bytes(file: Path, count: int) -> bytes:
     with file.open("rb") as stream:
         return stream.read(count)
+
+
+def last_bytes(file: Path, count: int) -> bytes:
+    with file.open("rb") as stream:
+        stream.seek(max(file.stat().st_size - count, 0))
+        return stream.read()
 
 
 def check_unpacked_size(file: Path, size: int) -> None:

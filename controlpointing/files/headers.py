@@ -3,9 +3,26 @@
 import re
 import unicodedata
 
+from ..units import Unit, known_unit
 from .units import hertz_in, seconds_in
 
 _BRACKETED = re.compile(r"[(\[{](.*)[)\]}]")
+
+_GROUP = re.compile(r"[(\[]((?:[^()\[\]]|\((?:[^()]|\([^()]*\))*\))*)[)\]]")
+#: Without brackets, only a name's last word counts as a unit, and only one of these.
+_SUFFIXES = {"rad", "mrad", "urad", "μrad", "nrad", "deg", "arcmin", "arcsec", "mas", "mm", "um", "μm", "nm", "px"}
+
+
+def signal_unit(name: str) -> Unit | None:
+    """The unit that a signal's name states, if it is a known one."""
+    parts = re.split(r"[\s_/]+", unicodedata.normalize("NFKC", name).strip())
+    text = bracketed_unit(name) or (parts[-1] if len(parts) > 1 and parts[-1] in _SUFFIXES else "")
+    return named_unit(text)
+
+
+def named_unit(text: str) -> Unit | None:
+    unit = known_unit(text) or (known_unit(text.lower()) if text.lower() in ("rad", "deg", "urad") else None)
+    return unit if unit and unit.dimension else None
 
 
 def words(name: str) -> list[str]:
@@ -15,8 +32,9 @@ def words(name: str) -> list[str]:
 
 
 def bracketed_unit(name: str) -> str | None:
-    found = _BRACKETED.search(name)
-    return (found[1].strip() or None) if found else None
+    """What the last brackets hold, with any brackets inside them."""
+    found = list(_GROUP.finditer(name)) or list(_BRACKETED.finditer(name))
+    return (found[-1][1].strip() or None) if found else None
 
 
 def without_unit(name: str) -> str:

@@ -1,9 +1,11 @@
 """Units of time and frequency, as files spell them."""
 
 import math
+from collections.abc import Iterable
+from typing import Any
 
 from ..errors import PointingError
-from ..units import HERTZ, SECOND, Unit, as_unit
+from ..units import HERTZ, SECOND, Unit, as_unit, as_units, one_or_each
 
 _TIME_SPELLINGS = {
     1e-9: "ns nsec nanosec nanosecond",
@@ -59,3 +61,10 @@ def required_hertz_in(unit: object, option: str) -> float:
         # The header's rules know rad/s and rpm by these very numbers.
         return next((known for known in _HERTZ.values() if math.isclose(known, hertz)), hertz)
     raise PointingError(f"{option} is {unit!r}, which is unknown. Use {FREQUENCY_UNITS}.")
+
+
+def stated_units(units: Iterable[Unit | None], wanted: Any) -> Any:
+    """A motion's `unit` from its columns'. Beside some that state one, the others are taken to be in that `wanted`."""
+    found = tuple(units)
+    filled = tuple(own or other for own, other in zip(found, as_units(wanted, len(found)) or found, strict=True))
+    return one_or_each(filled) if any(filled) else None

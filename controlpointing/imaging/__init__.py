@@ -4,8 +4,8 @@
 transfer function to `otf` and its light to `psf`, by the closed forms in `formulas`.
 """
 
-from .otf import motion_otf
+from .otf import MotionOTF, motion_otf
 from .parts import PARTS, blurs_of, image_unit
-from .psf import motion_psf
+from .psf import Kernel, motion_psf
 
-__all__ = ["PARTS", "blurs_of", "image_unit", "motion_otf", "motion_psf"]
+__all__ = ["Kernel", "MotionOTF", "PARTS", "blurs_of", "image_unit", "motion_otf", "motion_psf"]

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..checks import MOST_ENTRIES, frozen, numbers, positive, result_size
-from ..errors import PointingError
+from ..errors import PointingError, keeps_cautions
 from ..plots import AxesLike, Cut, plot_cuts, plot_maps
 from ..tables import unit_column
 from ..units import Unit, as_unit, conversion, cycles_per, require_unit
@@ -141,6 +141,7 @@ class MotionOTF:
         return plot_maps(maps, reach, np.ravel(self.exposure), f"MTF ({self.part})", self.unit, ax)
 
 
+@keeps_cautions
 def motion_otf(
     metrics: object, fx: ArrayLike, fy: ArrayLike, *, part: str = "blur", mean_smear: ArrayLike | None = None
 ) -> MotionOTF:

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..checks import positive, result_size
-from ..errors import PointingError, caution
+from ..errors import PointingError, caution, keeps_cautions
 from ..plots import AxesLike, plot_kernels
 from ..units import in_given_unit
 from .parts import as_measurement, blurs_of, image_unit
@@ -34,6 +34,7 @@ class Kernel(np.ndarray):
         return plot_kernels(kernels, titles, ax)
 
 
+@keeps_cautions
 def motion_psf(
     metrics: object, pixel: float, size: int, *, part: str = "blur", mean_smear: ArrayLike | None = None
 ) -> Kernel:

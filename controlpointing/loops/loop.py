@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 
 from ..checks import choice, default_labels
 from ..engine import solved
+from ..errors import keeps_cautions
 from ..units import frequencies, one_or_each
 from .blocks import refuse_lookalikes, state_space
 from .closing import sampled_sensitivity
@@ -212,6 +213,7 @@ class PointingLoop:
         L = self._feedback.ring.gain(omega, side)[0]
         return solved((eye := np.eye(L.shape[-1])) + L, eye)
 
+    @keeps_cautions
     def margins(self, side: str = "input") -> "pd.DataFrame":
         """Classical margins, with one loop broken at a time at the plant's "input" or "output" and the rest closed.
 
@@ -236,6 +238,7 @@ class PointingLoop:
         rows = classical_margins(self._feedback, choice(side, "side", _SIDES))
         return pd.DataFrame(rows, pd.Index(self._layout.loop_labels(side), name="loop"))
 
+    @keeps_cautions
     def disk_margins(self, side: str = "input") -> "pd.DataFrame":
         """The largest balanced disk of joint changes in gain and phase that leaves the loop stable.
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from ..checks import frozen, result_size
 from ..engine import Density, Estimate, Lines, add_up, relative_error, semidefinite, variances
-from ..errors import PointingError, caution, listed
+from ..errors import PointingError, caution, kept_cautions, listed
 from ..tables import unit_column
 from ..units import Unit, conversion, one_or_each, shared_unit
 from ..windows import BASIC, Metric, Window, metric_named
@@ -65,7 +65,7 @@ class Measurement:
         """The same in another unit. What is known is neither computed nor warned about again."""
         converted, products = Measurement(in_unit(self.motion, unit), self.shaped(self.asked)), self.products(unit)
         values = {metric: frozen(value * products) for metric, value in self._values.items()}
-        vars(converted).update(_values=values, _errors=dict(self._errors))
+        vars(converted).update(_values=values, _errors=dict(self._errors), _cautions=list(kept_cautions(self)))
         return converted
 
     def shaped(self, values: np.ndarray) -> np.ndarray:

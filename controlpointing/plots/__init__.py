@@ -10,7 +10,7 @@ from .images import Cut, plot_cuts, plot_kernels, plot_maps
 from .parts import Bars, plot_modes, plot_part_curves, plot_ranked, share_labels
 from .records import plot_exposure, plot_samples
 from .spectra import plot_density, plot_lines
-from .style import METRIC_STYLES, AxesLike, size_label, with_unit, with_units
+from .style import METRIC_STYLES, AxesLike, detached_figures, size_label, with_unit, with_units
 from .sweeps import plot_contours, plot_histograms, plot_members, plot_trends
 from .tails import Tail, plot_tails
 
@@ -21,6 +21,7 @@ __all__ = [
     "Cut",
     "METRIC_STYLES",
     "Tail",
+    "detached_figures",
     "plot_bars",
     "plot_comparison",
     "plot_contours",

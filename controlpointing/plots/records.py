@@ -16,7 +16,11 @@ def plot_samples(
     """A panel for each row of `x`, with the line broken between `runs`."""
     axes = panels(len(outputs), ax, columns=1, size=(8, 2.4 if len(x) < 4 else 1.7), sharex=True)
     for one, row, output in zip(axes, x, outputs, strict=True):
-        one.plot(*(np.insert(values, runs[:, 1], np.nan) for values in (time, row)), linewidth=0.7)
+        one.plot(
+            *(np.insert(values, runs[:, 1], np.nan) for values in (time, row)),
+            linewidth=0.7,
+            rasterized=len(time) > 20_000,
+        )
         one.set(ylabel=plain(output, SIDE + 4))
     axes[-1].set(xlabel="time [s]")
     return finish(axes, ax)

@@ -1,7 +1,9 @@
 """What all the figures share."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from contextvars import ContextVar
 from math import ceil
 from textwrap import fill
 from typing import Any
@@ -10,8 +12,11 @@ import control as ct
 import matplotlib.pyplot as plt
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.figure import Figure
 
 from ..errors import PointingError
+
+_new_figure: ContextVar[Callable[..., Figure]] = ContextVar("new_figure", default=plt.figure)
 
 AxesLike = Axes | Sequence[Axes] | np.ndarray | None
 #: The unit of each output, where it has one.
@@ -78,6 +83,16 @@ def shared_axis(label: str, names: Sequence[str], units: UnitNames, form: str) -
     return label, with_units(names, units, form)
 
 
+@contextmanager
+def detached_figures() -> Iterator[None]:
+    """Figures made inside are unknown to pyplot, so they open no window and show in no notebook."""
+    token = _new_figure.set(Figure)
+    try:
+        yield
+    finally:
+        _new_figure.reset(token)
+
+
 def panels(
     count: int, ax: AxesLike, columns: int = 3, size: tuple[float, float] = (4.6, 3.6), sharex: bool = False
 ) -> list[Axes]:
@@ -85,7 +100,9 @@ def panels(
     rows = ceil(count / columns)
     columns = ceil(count / rows)
     if ax is None:
-        ax = plt.figure(figsize=(max(size[0] * columns, 6.4), size[1] * rows + 0.6), layout="constrained").add_subplot()
+        ax = _new_figure.get()(
+            figsize=(max(size[0] * columns, 6.4), size[1] * rows + 0.6), layout="constrained"
+        ).add_subplot()
     axes = np.array(ax, dtype=np.object_).ravel().tolist()
     valid = all(isinstance(one, Axes) for one in axes)
     if valid and len(axes) == 1 < count and (place := axes[0].get_subplotspec()):

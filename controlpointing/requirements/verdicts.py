@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..errors import PointingError
+from ..errors import PointingError, keeps_cautions
 from ..motions import Motion, motion_in
 from ..tables import unit_column
 from .limits import Judgement, MTFRequirement, Requirement
@@ -70,6 +70,7 @@ def judged_rows(motion: Motion, requirements: object) -> list[dict[str, Any]]:
     ]
 
 
+@keeps_cautions
 def verify(motion: object, requirements: object, *, noise: ArrayLike | None = None, unit: Any = None) -> "pd.DataFrame":
     """Check a motion against requirements, each at its own exposure.
 

@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 
 from ..checks import Outputs, result_size
 from ..engine import Estimate, add_up
-from ..errors import PointingError, caution, listed
+from ..errors import PointingError, caution, keeps_cautions, kept_cautions, listed
 from ..metrics import PointingMetrics
 from ..motions import (
     ERROR_LIMIT,
@@ -115,7 +115,9 @@ class Budget(Ranking):
         """
         sources = {name: source.in_unit(unit) for name, source in self._independent.items()}
         groups = {name: group.in_unit(unit) for name, group in self._groups.items()}
-        return type(self)(self._measured.in_unit(unit), sources, self._correlated, groups)
+        result = type(self)(self._measured.in_unit(unit), sources, self._correlated, groups)
+        kept_cautions(result).extend(kept_cautions(self))
+        return result
 
     def _split(self, metrics: Sequence[Metric]) -> np.ndarray:
         return np.array([np.stack([part.covariance(metric) for part in self._parts], 1) for metric in metrics])
@@ -206,6 +208,7 @@ class Budget(Ranking):
         return plot_ranked([Bars(title, label, *self._bars(metrics, i, rms)) for title, label, i in labelled], ax)
 
 
+@keeps_cautions
 def pointing_budget(
     sources: object, exposure: ArrayLike, *, noise: ArrayLike | None = None, unit: Any = None
 ) -> Budget:

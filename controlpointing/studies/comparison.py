@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from ..checks import Outputs
 from ..engine import frequency_grid, variances
-from ..errors import PointingError, caution, gathered_cautions, listed, naming
+from ..errors import PointingError, caution, gathered_cautions, keeps_cautions, listed, naming
 from ..loops import MARGIN_HEADINGS, LoopMotion, PointingLoop, worst_margins
 from ..metrics import PointingMetrics, pointing_metrics
 from ..motions import chosen_outputs, is_gain, units_of, whole_samples
@@ -146,6 +146,7 @@ def _seen_sensitivity(loop: PointingLoop, omega: np.ndarray, labels: dict[str, s
     return Curves([labels.get(names[i], names[i]) for i in axes], S[:, axes])
 
 
+@keeps_cautions
 def compare_loops(loops: Mapping[str, PointingLoop], exposure: ArrayLike, **disturbances: Any) -> Comparison:
     """Compare designs under the same disturbances: their covariances beside their sensitivity and margins.
 

@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 
 from ..checks import Outputs, frozen, result_size
 from ..engine import relative_error, semidefinite
+from ..errors import keeps_cautions
 from ..motions import Measurement, chosen_outputs, motion_in
 from ..plots import METRIC_STYLES, AxesLike, plot_curves
 from ..tables import Table, in_rms, squared_note
@@ -71,6 +72,7 @@ class CumulativeVariance(Breakdown):
         return plot_curves(self.omega[shown], curves, titles, units, "up to the frequency [rad/s]", log, rms, ax)
 
 
+@keeps_cautions
 def cumulative_variance(
     motion: object, exposure: ArrayLike, omega: ArrayLike, *, noise: ArrayLike | None = None, unit: Any = None
 ) -> CumulativeVariance:

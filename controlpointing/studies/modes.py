@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from ..checks import Outputs, frozen, result_size
 from ..engine import EPS, ModeShares, relative_error
-from ..errors import caution
+from ..errors import caution, keeps_cautions
 from ..motions import ERROR_LIMIT, Measurement, SystemMotion, as_system, chosen_outputs, in_metrics
 from ..plots import AxesLike, plot_modes, share_labels
 from ..tables import signed_root
@@ -104,6 +104,7 @@ class ModeContributions(Ranking):
         )
 
 
+@keeps_cautions
 def mode_contributions(
     sys: object, exposure: ArrayLike, *, noise: ArrayLike | None = None, unit: Any = None
 ) -> ModeContributions:

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from ..checks import result_size
 from ..engine import variances
-from ..errors import PointingError, caution, gathered_cautions, listed
+from ..errors import PointingError, caution, gathered_cautions, keeps_cautions, listed
 from ..motions import Measurement, motion_in, units_of
 from ..requirements import as_requirements, judged_rows
 from ..units import as_unit_argument, exposures
@@ -82,6 +82,7 @@ def _run(
     )
 
 
+@keeps_cautions
 def sweep(
     build: Callable[..., object],
     cases: "Mapping[str, Any] | pd.DataFrame",

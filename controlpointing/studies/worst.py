@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from ..checks import numbers, whole_number
 from ..engine import climb, scatter, summits
-from ..errors import PointingError, UnstableSystemError, gathered_cautions, listed, naming
+from ..errors import PointingError, UnstableSystemError, gathered_cautions, keeps_cautions, listed, naming
 from ..motions import motion_in
 from ..plots import AxesLike, plot_members, with_unit
 from ..requirements import as_requirements, judged_rows, verdict_table
@@ -129,6 +129,7 @@ def _each(function: Callable, tasks: Sequence[tuple], unit: str, n_jobs: int, pr
     return [found[number] for number in range(len(tasks))]
 
 
+@keeps_cautions
 def worst_case(
     build: Callable[..., object],
     bounds: Mapping[str, tuple],

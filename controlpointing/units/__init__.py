@@ -38,11 +38,12 @@ from .outputs import (
     shared_unit,
 )
 from .quantities import Amount, Parted, for_each, parted
-from .reading import HERTZ, RAD_PER_SECOND, SECOND, TIME, as_unit
+from .reading import HERTZ, ONE, RAD_PER_SECOND, SECOND, TIME, as_unit, known_unit
 
 __all__ = [
     "Amount",
     "HERTZ",
+    "ONE",
     "Parted",
     "RAD_PER_SECOND",
     "SECOND",
@@ -66,6 +67,7 @@ __all__ = [
     "for_each",
     "frequencies",
     "in_given_unit",
+    "known_unit",
     "one_or_each",
     "parted",
     "per_rate",

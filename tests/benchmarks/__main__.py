@@ -12,8 +12,10 @@ GROUPS = {
     "designed": synthesis.designed_loops,
     "loops": loops.flying_loops,
     "studies": studies.budget_and_design,
+    "bounds": studies.confidence_bounds,
     "sweep": studies.parallel_sweep,
     "records": records.long_records,
+    "files": records.clean_csv,
     "images": images.transfer_function,
     "import": models.import_time,
 }

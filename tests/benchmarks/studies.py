@@ -8,7 +8,7 @@ import numpy as np
 import controlpointing as cp
 
 from .measure import EXPOSURES, Figure, best_times, peak_bytes, plain_paper
-from .models import public_model
+from .models import eig_of_order, public_model
 
 
 def design(scale=1.0):
@@ -56,3 +56,13 @@ def parallel_sweep():
     )
     growth = (peak_bytes(partial(run, 1200, 1)) - peak_bytes(partial(run, 200, 1))) / 1000
     yield Figure("sweep: memory for each design over that of its variances", growth / (6 * 30 * 2 * 8), most=2)
+
+
+def confidence_bounds():
+    rng = np.random.default_rng(0)
+    tones = cp.Tones(np.geomspace(0.3, 300, 100), 10 ** rng.uniform(-2, 0, 100))
+    sources = {"noise": cp.lowpass_filter(2), "wheels": tones, "bias": cp.Bias(2)}
+    for metric in ("APE", "RPE"):
+        bound = partial(cp.verify, sources, cp.Requirement(metric, 10, 1, confidence=0.9973))
+        ratio = np.divide(*best_times(bound, eig_of_order(300), seconds=3))
+        yield Figure(f"{metric} bound on noise, 100 tones and a bias: time over eig of order 300", ratio, most=2)

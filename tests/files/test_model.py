@@ -156,7 +156,7 @@ def test_faulty_matrices_are_refused(save, change, message):
     ("value", "message"),
     [
         (ss(delay=0.1), r"delay \(Delay\.Input\)"),
-        (_matio().utils.matclass.MatlabOpaque({"Data_": A}, "uss"), "uncertain"),
+        (_matio().utils.matclass.MatlabOpaque({"Data_": A}, "ufrd"), "uncertain"),
         (lti("zpk", {"z": cell([[1]]), "p": cell([[]]), "k": np.ones((1, 1))}), "improper"),
         (A, "no model, only sys"),
     ],
@@ -244,3 +244,30 @@ def test_public_names_periods_and_objects(data):
     filters = [read_model(data / "esa_wheel_filters.mat", name) for name in ("upperFx", "upperFz", "upperTx")]
     assert [each.nstates for each in filters] == [4, 2, 4]
     assert filters[2].D.item() == pytest.approx(0.04490661)
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_any_zeros_and_poles(save, seed):
+    rng = np.random.default_rng(seed)
+
+    def roots(count):
+        pairs = -rng.uniform(0, 1, half := rng.integers(count // 2 + 1)) + 1j * rng.uniform(1, 9, half)
+        return np.concatenate([pairs, pairs.conj(), -rng.integers(0, 4, count - 2 * half)])
+
+    poles = roots(order := rng.integers(1, 8)) if seed else np.array([0, 0, -0.06 + 6j, -0.06 - 6j])
+    zeros = roots(rng.integers(order + 1)) if seed else np.array([-1, -0.05 + 5j, -0.05 - 5j])
+    sys = read_model(
+        save({"sys": lti("zpk", {"z": cell([zeros]), "p": cell([poles]), "k": np.full((1, 1), 2.0)})}, "v7")
+    )
+    assert sys(S) == pytest.approx(2 * np.prod(S - zeros) / np.prod(S - poles), rel=1e-9)
+
+
+@pytest.mark.parametrize("delay", [0.0, 0.2])
+def test_layout_of_older_releases(save, delay):
+    opaque, inner = _matio().utils.matclass.MatlabOpaque, ss(delay=delay).properties["Data_"]
+    path = save({"sys": opaque({"lti": opaque({"Data": inner}, "lti")}, "ss")}, "v7")
+    if delay:
+        with pytest.raises(PointingError, match="delay.*pade"):
+            read_model(path)
+    else:
+        assert_allclose(read_model(path)(S, squeeze=False), response())

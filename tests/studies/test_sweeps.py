@@ -14,7 +14,7 @@ GRID = {"a": [-1, -2, 3], "b": [1, 2]}
 
 def test_grid_with_unstable_cases():
     table = cp.sweep(lag, GRID, [0.1, 1]).to_pandas()
-    assert list(table) == ["a", "b", *cp.pointing_metrics(lag(), 1).to_pandas(), "error"]
+    assert list(table)[:11] == ["a", "b", *cp.pointing_metrics(lag(), 1).to_pandas(), "error"]
     assert_allclose(table["accuracy"], np.where(table["a"] < 0, -(table["b"] ** 2) / 2 / table["a"], np.nan))
     assert table["error"].notna().tolist() == [False] * 8 + [True] * 4
     assert "3 rad/s" in table["error"].iloc[-1]

@@ -8,8 +8,8 @@ from typing import IO
 import numpy as np
 
 from ...errors import PointingError
-from ..guard import check_size, check_unpacked_size, parsing
-from .table import Kind, Table
+from ..guard import check_unpacked_size, parsing
+from .table import ColumnTable, Request, Table
 
 NPY_SIGNATURE = b"\x93NUMPY"
 ZIP_SIGNATURE = b"PK"
@@ -53,22 +53,8 @@ def _read_array(stream: IO[bytes], size: int) -> np.ndarray | Pickled:
     return npy.read_array(stream, allow_pickle=False)
 
 
-class ArrayTable(Table):
-    def __init__(self, array: np.ndarray) -> None:
-        if array.ndim not in (1, 2) or array.shape[0] < array[:1].size:
-            raise PointingError(f"its array has shape {array.shape}. Save a row for each sample, a column per signal.")
-        names = list(array.dtype.names or ())
-        self._columns = [array[name] for name in names] or list(np.atleast_2d(array.T))
-        if any(column.dtype.kind not in "biufM" or column.ndim != 1 for column in self._columns):
-            raise PointingError(f"its array is of type {array.dtype}. Save real numbers.")
-        kinds: list[Kind] = ["stamp" if column.dtype.kind == "M" else "number" for column in self._columns]
-        super().__init__(names or [""] * len(kinds), kinds)
-
-    def _values(self, columns: list[int]) -> np.ndarray:
-        chosen = [self._columns[i] for i in columns]
-        check_size("its numbers", 8 * sum(map(len, chosen)))
-        seconds = [(each - each[0]) / np.timedelta64(1, "s") if each.dtype.kind == "M" else each for each in chosen]
-        return np.stack(seconds, axis=1, dtype=float)
-
-    def place(self, row: int) -> str:
-        return f"row {row}"
+def read_npy(file: Path, request: Request) -> Table:
+    array = load_npy(file)
+    if array.ndim not in (1, 2) or array.shape[0] < array[:1].size:
+        raise PointingError(f"its array has shape {array.shape}. Save a row for each sample, a column per signal.")
+    return ColumnTable([("", array)])

@@ -13,9 +13,9 @@ from ..units import required_seconds_in
 
 Fields = dict[str, Any]
 
-_SAMPLE_TIMES = ("ts", "dt", "tsam", "sampletime", "samplingtime", "sampleperiod", "samplingperiod")
-_SAMPLE_RATES = ("fs", "samplerate", "samplingrate", "samplingfrequency")
-_DELAYS = ("delay", "delays", "deadtime", "iodelaymatrix")
+SAMPLE_TIMES = ("ts", "dt", "tsam", "sampletime", "samplingtime", "sampleperiod", "samplingperiod")
+SAMPLE_RATES = ("fs", "samplerate", "samplingrate", "samplingfrequency")
+_DELAYS = ("delay", "delays", "deadtime", "iodelaymatrix", "delaytime")
 
 
 def matching(fields: Fields, *spellings: str) -> Fields:
@@ -86,38 +86,34 @@ def time_unit(fields: Fields) -> float:
     return units.pop() if units else 1.0
 
 
-def sample_time(fields: Fields, surroundings: Fields) -> float:
-    """The period in the model's own unit of time; zero for a continuous model."""
-    periods = {name: _period(name, value) for name, value in matching(fields, *_SAMPLE_TIMES).items()}
+def sample_times(fields: Fields) -> dict[str, float]:
+    """Each period that the fields state, in the model's own unit of time; zero for a continuous model."""
+    periods = {name: _period(name, value) for name, value in matching(fields, *SAMPLE_TIMES).items()}
     if len(set(periods.values())) > 1:
-        raise PointingError(f"its sample times disagree: {periods}. Keep one.")
-    if periods:
-        return periods.popitem()[1]
-    if hints := matching(fields, *_SAMPLE_RATES) | matching(surroundings, *_SAMPLE_TIMES):
-        caution(
-            f"The model is read as continuous, though the file also holds {next(iter(hints))}. "
-            "Save Ts beside the matrices: the sample time, or 0 for a continuous model."
-        )
-    return 0.0
+        raise PointingError(f"its sample times disagree: {periods}. Keep one, or set dt.")
+    return periods
 
 
 def _period(name: str, value: Any) -> float:
     period = numbers(name, value)
     if period.size != 1:
         raise PointingError(f"the sample time {name} has {period.size} entries. Save one number, 0 if continuous.")
+    if name == "tsam" and period.item() == -2:  # Octave's mark for a static gain.
+        return 0.0
     if period.item() < 0 or (period.item() and np.asarray(value).dtype == bool):
         raise PointingError(
             f"{name} = {np.asarray(value).item()} marks a discrete model with an unspecified sample time. "
-            f"Set {name} to the period in seconds."
+            f"Set {name} to the period in seconds, or pass dt."
         )
     return period.item()
 
 
-def check_no_delay_or_offset(fields: Fields) -> None:
+def check_no_delay_or_offset(fields: Fields, is_object: bool) -> None:
     for name, value in fields.items():
-        if _plain(name).endswith(_DELAYS) and (where := _nonzero(name, value)):
+        if (_plain(name).endswith(_DELAYS) or (is_object and name == "Td")) and (where := _nonzero(name, value)):
             raise PointingError(
-                f"the model has a delay ({where}). Replace it by states, with pade or absorbDelay, and save it again."
+                f"the model has a delay ({where}). Save pade(sys, 3), or absorbDelay(sys) if it is discrete, which "
+                "turn it into states."
             )
         if _plain(name) == "offsets" and (where := _nonzero(name, value)):
             raise PointingError(f"the model has offsets ({where}), which move its mean. Clear them and save it again.")

@@ -45,7 +45,10 @@ def _matrix_names(fields: Fields) -> dict[str, str]:
         if name := next((name for name in spellings if name in fields), None):
             names[letter] = name
     if not set("ABC") <= set(names):
-        raise PointingError("the object's matrices cannot be found. Save A, B, C and D from ssdata instead.")
+        raise PointingError(
+            "the object's matrices cannot be found. Save it from a newer release, or as ss(pade(sys, 3)), which "
+            "keeps any delay as states."
+        )
     return names
 
 

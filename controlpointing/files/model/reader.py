@@ -1,20 +1,29 @@
-"""Linear models from .mat and .npz files."""
+"""Linear models from the files of MATLAB, Octave and NumPy."""
 
 import control
 
 from ...errors import PointingError
-from ..formats import class_of, fields_of, load_variables
+from ...units import carry_units, time_span
+from ..formats import class_of, fields_of, load_variables, unpacked
 from ..guard import FilePath, opened, parsing
-from .fields import Fields, check_no_delay_or_offset, sample_time, signal_names, time_unit
+from ..headers import named_unit
+from .fields import Fields, check_no_delay_or_offset, matching, sample_times, signal_names, texts, time_unit
 from .fractions import factored_matrices, polynomials
 from .matrices import state_space_matrices
+from .objects import nominal_matrices, object_fields
 from .search import Found, find_model
+from .timebase import loose_period
+
+_MATRICES = {"zpk": factored_matrices, "uss": nominal_matrices, "genss": nominal_matrices}
 
 
-def read_model(path: FilePath, variable: str | None = None) -> control.StateSpace | control.TransferFunction:
-    """Read a linear model from a MAT-file (versions 4 to 7.3) or a ``.npz`` file.
+def read_model(
+    path: FilePath, variable: str | None = None, *, dt: float | None = None
+) -> control.StateSpace | control.TransferFunction:
+    """Read a linear model from a MAT-file (versions 4 to 7.3), Octave's text format or a ``.npz`` file.
 
-    The model is a MATLAB ``ss``, ``tf`` or ``zpk`` object, or matrices ``A``, ``B``, ``C`` and optionally ``D``, in
+    The model is an ``ss``, ``tf`` or ``zpk`` object; the nominal model of a ``uss``; the measured part of an ``idss``;
+    or matrices ``A``, ``B``, ``C`` and optionally ``D``, in
     either letter case, loose or in a struct. A sample time (``Ts`` or ``dt``), a descriptor matrix ``E``, a
     ``TimeUnit`` and signal names (``InputName`` or ``inputs``, ``OutputName`` or ``outputs``) are honoured.
 
@@ -25,6 +34,8 @@ def read_model(path: FilePath, variable: str | None = None) -> control.StateSpac
     variable : str, optional
         Which model to read, if there are several: ``"plant"``, ``"design.loop"``, or ``"cases(2)"`` for the second
         entry of a cell or struct array. Loose matrices go by the name ``"A"``.
+    dt : float, optional
+        The sample period in seconds, or 0 for a continuous model, in place of what the file says.
 
     Returns
     -------
@@ -35,7 +46,7 @@ def read_model(path: FilePath, variable: str | None = None) -> control.StateSpac
     ------
     PointingError
         If the file is unreadable or oversized, holds no model or several, or the model has a delay, offsets,
-        uncertainty, a singular ``E`` or an unspecified sample time.
+        a singular ``E`` or an unspecified sample time.
 
     Examples
     --------
@@ -48,36 +59,39 @@ def read_model(path: FilePath, variable: str | None = None) -> control.StateSpac
     >>> sys.dt, sys.output_labels
     (0.01, ['tip'])
     """
-    with opened(path) as file:
+    period = None if dt is None else time_span(dt, "dt", zero=True)
+    with opened(path) as packed, unpacked(packed) as file:
         variables = load_variables(file)
-        with parsing("a model in a known layout"):
-            return _system(find_model(variables, variable))
+        with parsing("a model", by_library=False):
+            return _system(find_model(variables, variable), variables, period)
 
 
-def _system(model: Found) -> control.StateSpace | control.TransferFunction:
+def _system(model: Found, variables: Fields, dt: float | None) -> control.StateSpace | control.TransferFunction:
     kind = class_of(model.value)
-    fields = _object_fields(model) if kind else fields_of(model.value)
-    check_no_delay_or_offset(fields)
-    unit = time_unit(fields)
-    dt = sample_time(fields, fields_of(model.parent)) * unit
+    fields = object_fields(model.value, model.path) if kind else fields_of(model.value)
+    check_no_delay_or_offset(fields, bool(kind))
+    unit, matrices = time_unit(fields), () if kind == "tf" else _MATRICES.get(kind, state_space_matrices)(fields)
+    if dt is None and kind:
+        dt = next(iter(sample_times(fields).values()), 0.0) * unit
+    elif dt is None:
+        dt = loose_period(matrices[0], fields, model.parent, variables) * unit
     # A discrete model counts samples, so only its period depends on the unit of time.
     unit = 1.0 if dt else unit
     if kind == "tf":
         numerators, denominators = polynomials(fields, unit)
-        return control.tf(numerators, denominators, dt, **_labels(fields, len(numerators), len(numerators[0])))
-    A, B, C, D = factored_matrices(fields) if kind == "zpk" else state_space_matrices(fields)
-    if unit != 1:
-        A, B = A / unit, B / unit
-    return control.ss(A, B, C, D, dt, remove_useless_states=False, **_labels(fields, *D.shape))
+        labels = _labels(fields, len(numerators), len(numerators[0]))
+        return _with_units(control.tf(numerators, denominators, dt, **labels), fields)
+    A, B, C, D = matrices
+    A, B = (A, B) if unit == 1 else (A / unit, B / unit)
+    return _with_units(control.ss(A, B, C, D, dt, remove_useless_states=False, **_labels(fields, *D.shape)), fields)
 
 
-def _object_fields(model: Found) -> Fields:
-    """An object's properties together with those of its inner object: Data_, or lti in old releases."""
-    fields = fields_of(model.value)
-    inner = [fields[name] for name in ("Data_", "lti") if name in fields]
-    if not fields or not all(map(fields_of, inner)):
-        raise PointingError(f"{model.path} is an array of models. Save one of them, such as {model.path}(:, :, 1).")
-    return {name: value for part in (fields, *map(fields_of, inner)) for name, value in part.items()}
+def _with_units(system: control.LTI, fields: Fields) -> control.LTI:
+    """The outputs' units, if the file states a known one for each."""
+    stated = [
+        named_unit(text) for each in matching(fields, "outputunit", "outputunits").items() for text in texts(*each)
+    ]
+    return carry_units(system, stated) if len(stated) == system.noutputs and all(stated) else system
 
 
 def _labels(fields: Fields, outputs: int, inputs: int) -> dict[str, list[str]]:

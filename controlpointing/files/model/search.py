@@ -7,14 +7,14 @@ from typing import Any, NamedTuple
 from ...errors import PointingError, listed
 from ..formats import class_of, entries_of, fields_of
 
-READABLE_CLASSES = ("ss", "tf", "zpk")
+READABLE_CLASSES = ("ss", "tf", "zpk", "uss", "genss", "idss")
 _OTHER_CLASSES = {
-    "an uncertain model. Save ss(sys.NominalValue), or samples from usample": "uss ufrd umat ultidyn",
-    "a tunable or uncertain model. Save ss(sys)": "genss genfrd",
+    "an uncertain model. Save ss(sys.NominalValue), or samples from usample": "ufrd umat ultidyn",
+    "a tunable or uncertain model. Save ss(sys)": "genfrd",
     "a frequency response, with no states. Fit a model to it, or save its spectrum": "frd idfrd",
-    "an identified model, with a noise model of its own. Save ss(sys)": "idss idtf idpoly idproc idgrey",
+    "an identified model, with a noise model of its own. Save ss(sys)": "idtf idpoly idproc idgrey",
     "a controller object. Save ss(sys)": "pid pidstd pid2 pidstd2",
-    "a sparse model object. Save the matrices from sparssdata": "sparss mechss",
+    "a sparse model object. Save full(sys)": "sparss mechss",
     "a varying model. Save ss(sys) at one operating point": "lpvss ltvss",
 }
 _REFUSALS = {name: reason for reason, names in _OTHER_CLASSES.items() for name in names.split()}

@@ -1,20 +1,25 @@
-"""Records from text tables and .npy files."""
+"""Records from tables of any format."""
 
 import math
 import numbers
+from typing import Any, cast
 
 import numpy as np
 
-from ...checks import holds_quantity
-from ...errors import PointingError, caution
-from ...motions import Record
+from ...checks import choice, holds_quantity
+from ...errors import PointingError, caution, gathered_cautions, keeps_cautions
+from ...motions import Record, in_unit
 from ...units import time_span
-from ..formats import Column, Columns, Table, open_table
+from ..formats import Column, Columns, Request, Table, open_table, unpacked, which_table
 from ..guard import FilePath, opened
-from ..units import required_seconds_in
-from .time_column import find_time, time_candidates, times_in_seconds
+from ..headers import signal_unit, without_unit
+from ..names import safe_names
+from ..units import required_seconds_in, stated_units
+from .attitude import ORDERS, warn_of_parts, with_angles
+from .time_column import date_and_clock, find_time, names_time, time_candidates, times_in_seconds
 
 
+@keeps_cautions
 def read_record(
     path: FilePath,
     *,
@@ -25,16 +30,21 @@ def read_record(
     separator: str | None = None,
     decimal: str | None = None,
     encoding: str | None = None,
+    variable: str | int | None = None,
+    sheet: str | int | None = None,
+    day_first: bool | None = None,
+    quaternion: str | bool | None = None,
+    unit: Any = None,
 ) -> Record:
-    """Read telemetry or a simulation from a text table or a ``.npy`` file, with a row for each sample.
+    """Read telemetry or a simulation from a table with a row for each sample, in any of the formats of :doc:`files`.
 
     Parameters
     ----------
     path : str or path-like
         The file. Titles, comments, a header and a row of units are recognised; an empty cell is a missing sample.
     time : str or int, optional
-        The time column, by name or by position from 0. By default it is the column named for time, or holding ISO
-        time stamps. Stamps become seconds from the first; numbers keep their origin.
+        The time column, by name or by position from 0. By default it is the column named for time, or holding dates
+        or times. Stamps become seconds from the first; numbers keep their origin.
     columns : str, int or a sequence of them, optional
         The signals. By default, every other column of numbers.
     dt : float, optional
@@ -44,11 +54,20 @@ def read_record(
         a Julian date (JD, MJD, BJD); and otherwise seconds.
     separator, decimal, encoding : str, optional
         The mark between cells, the decimal mark and the text encoding. Each is detected by default.
+    variable, sheet : str or int, optional
+        Which table, by name or position, if the file or the workbook has several.
+    day_first : bool, optional
+        Whether 01/02/2024 is in February, where the other dates leave it open.
+    quaternion : {"first", "last"} or False, optional
+        Where a quaternion's scalar is, if its names do not say; or False to read its parts as signals. A quaternion
+        becomes three small angles, in rad, about the body axes of the mean attitude.
+    unit : str, unit or list, optional
+        The unit of the result. Columns that state one are converted to it, and the others are taken to be in it.
 
     Returns
     -------
     Record
-        Times in seconds, samples in the file's own units, and the columns' names as output labels.
+        Times in seconds, the columns' names as output labels, and their units as its `unit`.
 
     Raises
     ------
@@ -67,8 +86,11 @@ def read_record(
     """
     dt = time_span(dt, "dt") if holds_quantity(dt) else dt
     _check_options(time, dt, time_unit)
-    with opened(path) as file:
-        table = open_table(file, 1 if dt else 2, separator, decimal, encoding)
+    scalar = quaternion and choice(quaternion, "quaternion", ORDERS)
+    request = Request(which_table(variable, sheet), names_time, 1 if dt else 2, separator, decimal, encoding)
+    with opened(path) as packed, unpacked(packed) as file:
+        table = open_table(file, request)
+        table.day_first = day_first
         if dt is None:
             times, signals, samples = _with_time_column(table, time, columns, time_unit)
         else:
@@ -76,7 +98,15 @@ def read_record(
         for column, is_empty in zip(signals, np.isnan(samples).all(axis=0), strict=True):
             if is_empty:
                 raise PointingError(f"{table.describe(column)} is empty. Set columns to leave it out.")
-        return Record(times, samples, outputs=table.labels(signals))
+        if len(signals) > max(2 * len(samples), 16):
+            raise PointingError(f"it has {len(signals)} signals and only {len(samples)} rows. Transpose it.")
+        if scalar is None:
+            warn_of_parts(table.names, signals)
+        names, samples = with_angles([table.names[i] for i in signals], samples, scalar)
+        record = Record(
+            times, samples, outputs=safe_names(names, "y"), unit=stated_units(map(signal_unit, names), unit)
+        )
+        return cast(Record, in_unit(record, unit))
 
 
 def _check_options(time: Column | None, dt: float | None, time_unit: str | None) -> None:
@@ -95,14 +125,15 @@ def _with_time_column(
         f"no time column is found among {table.choices()}. Set time to one, or give the sample period dt in seconds."
     )
     known = find_time(table) if time is None else table.position(time, "time")
-    if known is None and (any(table.names) or len(table.names) < 2):
+    if known is None and (any(map(without_unit, table.names)) or len(table.names) < 2):
         raise no_time
     axis = known or 0
     if known is None and not (np.diff(table.read([0])[:, 0]) > 0).all():
         raise no_time
     signals = table.signals(columns, axis)
     values = table.read([axis, *signals])
-    times = times_in_seconds(table, axis, values[:, 0], time_unit)
+    pair = date_and_clock(table, axis)
+    times = times_in_seconds(table, axis, table.read_date_and_clock(*pair) if pair else values[:, 0], time_unit)
     if known is None and time_unit is None:
         caution("The table has no header, so its first column is read as seconds. Set time=0 or time_unit, or give dt.")
     return times, signals, values[:, 1:]
@@ -125,7 +156,11 @@ def _evenly_sampled(table: Table, dt: float, columns: Columns | None) -> tuple[n
 def _agrees(table: Table, column: int, times: np.ndarray) -> bool:
     """Whether a time column has every sample within half a step of `times`."""
     try:
-        stated = times_in_seconds(table, column, table.read([column])[:, 0], None)
+        pair = date_and_clock(table, column)
+        with gathered_cautions():
+            stated = times_in_seconds(
+                table, column, table.read_date_and_clock(*pair) if pair else table.read([column])[:, 0], None
+            )
     except PointingError:
         return False
     return bool(abs(stated - stated[0] - times).max() < times[1] / 2)

@@ -20,24 +20,33 @@ _COUNTS = {"tick", "ticks", "count", "counts", "counter", "frame", "frames", "in
 _COUNTS |= {"year", "years", "yr", "month", "months"}
 _DURATIONS = {"exposure", "exp", "integration", "delta", "dead", "step"}
 _ORIGIN = re.compile(r"[\s_](since|from|after)[\s_][^()\[\]]*?(?=[()\[\]]|_[a-z]+$|$)", re.IGNORECASE)
-_UNIT_IN_NOTES = re.compile(r"\btimes?\W+(?:(?:column|stamps?|units?|is|are|in)\W+)*(\w+)", re.IGNORECASE)
+_UNIT_IN_NOTES = re.compile(
+    r"\b(?:times?|timestamps?|t)\W+(?:(?:column|stamps?|units?|is|are|in)\W+)*(\w+)", re.IGNORECASE
+)
 
 
 def time_candidates(table: Table) -> list[int]:
     """The columns whose names or time stamps speak of time."""
-    found = [i for i, name in enumerate(table.names) if table.kinds[i] in ("stamp", "clock") or _names_time(name)]
+    found = [i for i, name in enumerate(table.names) if table.kinds[i] in ("stamp", "clock") or names_time(name)]
     first = table.names[0]
     return found or ([0] if len(first) > 1 and seconds_in(bracketed_unit(first) or first) else [])
 
 
 def find_time(table: Table) -> int | None:
     found = time_candidates(table)
-    if len(found) > 1:
+    if len(found) > 1 and not date_and_clock(table, found[0]):
         raise PointingError(f"the time may be any of {listed(map(table.describe, found))}. Set time to one of them.")
     return found[0] if found else None
 
 
-def _names_time(name: str) -> bool:
+def date_and_clock(table: Table, column: int) -> tuple[int, int] | None:
+    """If a column is one of the two that hold the day and the time of day, those two."""
+    days, clocks = ([i for i, own in enumerate(table.kinds) if own == kind] for kind in ("stamp", "clock"))
+    is_pair = len(days) == len(clocks) == 1 and column in days + clocks and abs(days[0] - clocks[0]) == 1
+    return (days[0], clocks[0]) if is_pair and not (table.read(days) % 86_400).any() else None
+
+
+def names_time(name: str) -> bool:
     parts = words(without_unit(name))
     if parts[:1] == ["t"]:  # T is as often a temperature or a torque.
         unit = bracketed_unit(name) or " ".join(part for part in parts[1:] if part != "in")
@@ -54,13 +63,13 @@ def times_in_seconds(table: Table, column: int, times: np.ndarray, time_unit: st
         return times
     if np.spacing(abs(times).max()) > 1e-3 * np.median(steps[1:]):
         caution(f"The times in {table.describe(column)} are too large to resolve their steps well. Subtract the first.")
-    unit = required_seconds_in(time_unit) if time_unit is not None else _unit_of(table, column, times[0])
+    unit = required_seconds_in(time_unit) if time_unit is not None else _unit_of(table, column, times)
     # 1e-3 is not exact in binary, but 1000 is.
     return times / per_second if math.isclose(1 / unit, per_second := round(1 / unit)) else times * unit
 
 
-def _unit_of(table: Table, column: int, first_time: float) -> float:
-    remedy = f"Set time_unit to {TIME_UNITS}."
+def _unit_of(table: Table, column: int, times: np.ndarray) -> float:
+    remedy, first_time = f"Set time_unit to {TIME_UNITS}.", times[0]
     unit, unexplained = _stated_unit(table.names[column])
     if unexplained:
         raise PointingError(f"the time unit of {table.describe(column)} is unknown. {remedy}")
@@ -69,13 +78,28 @@ def _unit_of(table: Table, column: int, first_time: float) -> float:
     for word in _UNIT_IN_NOTES.findall(table.notes):
         if word.lower() in _JULIAN_DATES or (len(word) > 1 and seconds_in(word) not in (None, 1.0)):
             raise PointingError(f"the time column has no unit, but the lines above it mention {word!r}. {remedy}")
+    if scale := re.search(r"\b(t_?scale|time[ _]?(?:scale|base|factor))\b", table.notes, re.IGNORECASE):
+        raise PointingError(f"the time column has no unit, but the lines above it give a {scale[1]}. {remedy}")
     if abs(first_time) > 1e11:
         raise PointingError(f"the times begin at {first_time:.4g}, which is too large to be seconds. {remedy}")
     if 2e4 < first_time < 8e4 and _CALENDAR_WORDS.intersection(words(table.names[column])):
         raise PointingError(f"the times begin at {first_time:.0f}, like a spreadsheet's dates in days. {remedy}")
-    if 2.4e6 < first_time < 2.5e6:
-        caution(f"The times are read as seconds, though they look like Julian dates. {remedy}")
+    if doubt := _unlike_seconds(times):
+        caution(f"The times have no unit, and are read as seconds, though they look like {doubt}. {remedy}")
     return 1.0
+
+
+def _unlike_seconds(times: np.ndarray) -> str:
+    """What bare times look like, if not seconds."""
+    step, span = float(np.median(np.diff(times))), times[-1] - times[0]
+    if 2.4e6 < times[0] < 2.5e6:
+        return "Julian dates"
+    if step >= 4 and (times % 1 == 0).all() and not 5e8 < times[0] < 4e9:
+        return "a count of milliseconds or microseconds"
+    is_round = math.isclose(step, float(f"{step:.3g}"), rel_tol=2e-5)
+    seconds_if_days = math.isclose(step * _DAY / 10, round(step * _DAY / 10), rel_tol=1e-4) and step < 1
+    is_late = 100 < times[0] < 1e5 and times[0] > span and step < 2
+    return "days" if not is_round and is_late and (seconds_if_days or times[0] > 10 * span) else ""
 
 
 def _stated_unit(name: str) -> tuple[float | None, bool]:

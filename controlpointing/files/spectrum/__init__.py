@@ -1,6 +1,7 @@
 """A spectrum from a table.
 
-`header` reads the units and conventions that the table states, and `reader` converts to one-sided power per Hz.
+`header` finds the frequencies and their unit, `levels` reads what each column's numbers are, and `reader` converts to
+one-sided power per Hz.
 """
 
 from .reader import read_spectrum

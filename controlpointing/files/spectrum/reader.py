@@ -1,22 +1,22 @@
-"""Spectra from text tables and .npy files."""
+"""Spectra from tables of any format."""
+
+from typing import Any
 
 import numpy as np
 
-from ...errors import PointingError
+from ...checks import positive
+from ...errors import PointingError, keeps_cautions
 from ...motions import LINEAR, Spectrum
-from ..formats import Column, Columns, Table, open_table
+from ...units import HERTZ, as_units, conversion, one_or_each, rate
+from ..formats import Column, Columns, ColumnTable, Request, Table, open_table, unpacked, which_table
 from ..guard import FilePath, opened
-from ..units import required_hertz_in
-from .header import (
-    check_linear,
-    find_frequency,
-    stated_band,
-    stated_frequency_unit,
-    states_amplitude,
-    states_two_sided,
-)
+from ..names import safe_names
+from ..units import required_hertz_in, stated_units
+from .header import find_frequency, names_frequency, stated_frequency_unit
+from .levels import Options, stated_level
 
 
+@keeps_cautions
 def read_spectrum(
     path: FilePath,
     *,
@@ -30,8 +30,12 @@ def read_spectrum(
     separator: str | None = None,
     decimal: str | None = None,
     encoding: str | None = None,
+    variable: str | int | None = None,
+    sheet: str | int | None = None,
+    bandwidth: float | None = None,
+    unit: Any = None,
 ) -> Spectrum:
-    """Read the spectral densities of independent axes from a text table or a ``.npy`` file.
+    """Read the spectral densities of independent axes from a table, in any of the formats of :doc:`files`.
 
     Unless the header or an option says otherwise, the table holds frequencies in Hz and one-sided power densities
     per Hz, with a row for each frequency.
@@ -58,11 +62,16 @@ def read_spectrum(
         Whether the columns are amplitude densities, to be squared, as a header such as ``tip (mas/√Hz)`` implies.
     separator, decimal, encoding : str, optional
         The mark between cells, the decimal mark and the text encoding. Each is detected by default.
+    variable, sheet, unit : optional
+        As for `read_record`.
+    bandwidth : float, optional
+        In Hz. It says that the columns hold the amplitude or the power in each line, as in ``Vrms`` or ``Vrms^2``, and
+        gives the noise bandwidth of a line. By default it is read from the lines above the table.
 
     Returns
     -------
     Spectrum
-        One-sided and per Hz, with the columns' names as output labels.
+        One-sided and per Hz, with the columns' names as output labels and any unit that they state.
 
     Raises
     ------
@@ -81,27 +90,35 @@ def read_spectrum(
     """
     if sided not in (None, "one", "two"):
         raise PointingError(f"sided is {sided!r}. Set it to 'one' or 'two'.")
-    unit = None if frequency_unit is None else required_hertz_in(frequency_unit, "frequency_unit")
+    hertz = None if frequency_unit is None else required_hertz_in(frequency_unit, "frequency_unit")
     band = None if per is None else required_hertz_in(per, "per")
-    with opened(path) as file:
-        table = open_table(file, 2, separator, decimal, encoding)
+    width = None if bandwidth is None else positive(rate(bandwidth, "bandwidth", HERTZ), "bandwidth")
+    request = Request(which_table(variable, sheet), names_frequency, 2, separator, decimal, encoding)
+    with opened(path) as packed, unpacked(packed) as file:
+        table = _upright(open_table(file, request))
         axis = find_frequency(table) if frequency is None else table.position(frequency, "frequency")
-        signals = table.signals(columns, axis)
-        unit = unit or stated_frequency_unit(table, axis)
-        powers, factors = np.transpose([_conversion(table, each, unit, band, sided, amplitude) for each in signals])
-        values = _sorted_values(table, axis, signals)
-        density = values[:, 1:] ** powers * factors
-        return Spectrum(values[:, 0] * unit, density, interpolation=interpolation, outputs=table.labels(signals))
+        signals, hertz = table.signals(columns, axis), hertz or stated_frequency_unit(table, axis)
+        levels = [stated_level(table, each, hertz, Options(band, sided, amplitude, width)) for each in signals]
+        powers, factors, units = zip(*levels, strict=True)
+        values, names = _sorted_values(table, axis, signals), safe_names([table.names[i] for i in signals], "y")
+        scales, final = conversion(as_units(stated_units(units, unit), len(names)), unit, names)
+        density = values[:, 1:] ** powers * factors * scales**2
+        return Spectrum(
+            values[:, 0] * hertz, density, interpolation=interpolation, outputs=names, unit=one_or_each(final)
+        )
 
 
-def _conversion(
-    table: Table, column: int, unit: float, band: float | None, sided: str | None, amplitude: bool | None
-) -> tuple[int, float]:
-    """The power and then the factor that make a column a one-sided power density per Hz."""
-    check_linear(table, column)
-    is_amplitude = states_amplitude(table, column) if amplitude is None else amplitude
-    is_two_sided = states_two_sided(table, column) if sided is None else sided == "two"
-    return 2 if is_amplitude else 1, (2 if is_two_sided else 1) / (band or stated_band(table, column, unit))
+def _upright(table: Table) -> Table:
+    """A table with no header, a few long rows and rising numbers in the first, has its frequencies along that row."""
+    numeric = [i for i, kind in enumerate(table.kinds) if kind == "number"]
+    if any(table.names) or len(numeric) < 8:
+        return table
+    values = table.read(numeric)
+    if len(numeric) > 2 * len(values) and (np.diff(values[0]) > 0).all():
+        if len(numeric) < len(table.kinds):
+            raise PointingError("its frequencies run along the first row, under labels. Transpose it.")
+        return ColumnTable([("", values.T)], table.notes)
+    return table
 
 
 def _sorted_values(table: Table, axis: int, signals: list[int]) -> np.ndarray:

@@ -5,6 +5,6 @@ reads the numbers. `table` joins these steps.
 """
 
 from .cells import SPACES
-from .table import TextTable
+from .table import lines_of, read_text, table_in
 
-__all__ = ["SPACES", "TextTable"]
+__all__ = ["SPACES", "lines_of", "read_text", "table_in"]

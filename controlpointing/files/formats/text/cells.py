@@ -5,19 +5,22 @@ import re
 from collections.abc import Iterable
 
 from ....errors import PointingError
+from ...headers import named_unit
+from ...units import hertz_in, seconds_in
+from ..stamps import DATE, time_kind
 from ..table import Kind
 
 SPACES = " "  # As a separator, any run of white space.
 MISSING = frozenset(["", "nan", "-nan", "+nan", "na", "n/a", "#n/a", "#nv", "<na>", "nat", "null", "none", "-", "--"])
-STAMP = re.compile(r"\d{4}([-/]\d\d[-/]\d\d|\d{4}(?=T))([T ]\d\d[\d:.,]* ?(Z|UTC|[-+][\d:]+)?)?$")
-CLOCK = re.compile(r"\d+:[0-5]\d:[0-5]\d([.,]\d+)?$")
 COMMENT_MARKS = "#%!/"
 
 _COMMENT = re.compile(r"""\s*"?(#(?!N/A|NV\b|[A-Z/0]+[!?])|%|!|//)+""")  # #N/A and #DIV/0! are a spreadsheet's cells.
 _NUMBER = re.compile(r"[-+]?((\d+([.,']\d{3})*([.,]\d*)?|[.,]\d+)(e[-+]?\d+)?|inf|infinity)$")
+_USUAL_NUMBER = re.compile(r"-?[0-9]+(\.[0-9]+)?(e[-+][0-9]+)?$")
 _SPACED_DIGITS = re.compile(r"(?<=\d)[\u00a0\u202f\u2009'’](?=\d{3}(?!\d))")
 _FORTRAN_EXPONENT = re.compile(r"(?<=[\d.])d(?=[-+]?\d)")
-_SPACED_CELL = re.compile(r'"([^"]*)"|((?:\d{4}[-/]\d\d[-/]\d\d (?=\d\d:))?\S+)')
+_SPACED_CELL = re.compile(rf'"([^"]*)"|((?:{DATE}|-?\d+ days?) \d\d?:\S+(?: [AP]M\b)?|\S+)', re.IGNORECASE)
+_WITH_UNIT = re.compile(r"([-+−]?[\d.,]*\d(?:[eE][-+]?\d+)?)\s?([^\d\s.,:+-]\S*)$")
 
 
 def comment_text(line: str) -> str | None:
@@ -39,15 +42,25 @@ def without_trailing_blanks(cells: list[str]) -> list[str]:
 
 def _plain(cell: str) -> str:
     """A number as word processors, spreadsheets and Fortran spell it, in Python's spelling but for the decimal mark."""
+    if _USUAL_NUMBER.match(cell):
+        return cell
     return _FORTRAN_EXPONENT.sub("e", _SPACED_DIGITS.sub("", cell.strip().lower().replace("\u2212", "-")))
 
 
 def kind_of(cell: str) -> Kind:
+    if _USUAL_NUMBER.match(cell):
+        return "number"
     if cell.lower() in MISSING:
         return "missing"
     if _NUMBER.match(_plain(cell)):
         return "number"
-    return "stamp" if STAMP.match(cell) else "clock" if CLOCK.match(cell) else "text"
+    return time_kind(cell) or ("number" if unit_in(cell) else "text")
+
+
+def unit_in(cell: str) -> str:
+    """The unit in a cell such as "0.5 s", if it is a known one."""
+    found = None if _USUAL_NUMBER.match(cell) else _WITH_UNIT.match(cell)
+    return found[2] if found and (seconds_in(found[2]) or hertz_in(found[2]) or named_unit(found[2])) else ""
 
 
 def is_value(cell: str) -> bool:
@@ -75,7 +88,10 @@ def number_format(cells: Iterable[str], decimal: str | None, separator: str) -> 
     """The decimal mark, and whether the other mark is known to group thousands."""
     if decimal:
         return decimal, True
-    numbers = [_plain(cell) for cell in cells if kind_of(cell) == "number"]
+    usual, others = list[str](), list[str]()
+    for cell in cells:
+        (usual if _USUAL_NUMBER.match(cell) else others).append(cell)
+    numbers = usual + [_plain(cell.removesuffix(unit_in(cell))) for cell in others if kind_of(cell) == "number"]
     grouped = any("." in number and "," in number for number in numbers)
     for mark in ".,":
         if any(mark in number and not _grouping(mark).match(number) for number in numbers):

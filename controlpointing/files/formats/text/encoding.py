@@ -13,11 +13,6 @@ _MARKS = {  # UTF-32's mark begins with UTF-16's, so it comes first.
     codecs.BOM_UTF16_LE: "utf-16",
     codecs.BOM_UTF16_BE: "utf-16",
 }
-_OTHER_KINDS = {
-    (b"PK\x03\x04", b"\xd0\xcf\x11\xe0"): "a spreadsheet or an archive",
-    (b"\x1f\x8b", b"BZh9", b"\xfd7zXZ", b"\x28\xb5\x2f\xfd"): "compressed",
-    (b"MATLAB 5.0 MAT", b"MATLAB 7.3 MAT"): "a MAT-file",
-}
 
 
 def open_text(file: Path, encoding: str | None) -> TextIO:
@@ -35,9 +30,8 @@ def _detect(start: bytes) -> str:
     zeros_at_even, zeros_at_odd = start[::2].count(0), start[1::2].count(0)
     if abs(zeros_at_even - zeros_at_odd) > len(start) / 4:
         return "utf-16-be" if zeros_at_even > zeros_at_odd else "utf-16-le"
-    kind = next((kind for signatures, kind in _OTHER_KINDS.items() if start.startswith(signatures)), None)
-    if kind or 0 in start:
-        raise PointingError(f"it is {kind or 'binary or damaged'}, not a text table. Save it as plain CSV or .npy.")
+    if 0 in start:
+        raise PointingError("it is binary or damaged, and of no format that is read here. Save it as CSV or .npy.")
     try:
         codecs.getincrementaldecoder("utf-8")().decode(start)
     except UnicodeDecodeError:

@@ -2,32 +2,38 @@
 
 import io
 from collections.abc import Iterator
-from itertools import islice
 from typing import TYPE_CHECKING, TextIO
 
 import numpy as np
 
 from ....errors import PointingError
 from ...guard import check_size
-from .cells import CLOCK, COMMENT_MARKS, MISSING, SPACES, STAMP, comment_text, split, to_number
+from .cells import COMMENT_MARKS, MISSING, SPACES, comment_text, split, to_number, unit_in
 from .layout import Layout
 
 if TYPE_CHECKING:
     import pandas as pd
 
 LONGEST_LINE = 100_000
-_BLOCK_CHARACTERS = 2**22
+_BLOCK_CHARACTERS = 2**21
+_IN_NUMBERS = "0123456789+-.,eE "
+
+#: Some columns, and the line that each row came from.
+Block = tuple[list[np.ndarray], np.ndarray]
 
 
-def blocks_of_lines(stream: TextIO) -> Iterator[list[str]]:
+def blocks_of_text(stream: TextIO) -> Iterator[str]:
+    """Whole lines, with no end on the last."""
     while text := stream.read(_BLOCK_CHARACTERS):
-        # Joined files have byte-order marks inside, and DOS ends a file with control-Z.
-        text = (text + stream.readline(LONGEST_LINE + 1)).replace("\ufeff", "").replace("\x1a", "")
-        lines = text.removesuffix("\n").split("\n")
-        if max(map(len, lines)) > LONGEST_LINE:
+        text += stream.readline(LONGEST_LINE + 1)
+        steps = range(0, len(text) - LONGEST_LINE, LONGEST_LINE // 2)
+        if any(text.find("\n", start, start + LONGEST_LINE) < 0 for start in steps):
             raise PointingError(f"a line is over the limit of {LONGEST_LINE:,} characters. Put each sample in a row.")
-        # pandas would end a number at a zero byte, which is what an interrupted write leaves behind.
-        yield [line.replace("\0", "\ufffd") for line in lines] if "\0" in text else lines
+        # Joined files have byte-order marks inside, and DOS ends a file with control-Z. pandas would end a number at a
+        # zero byte, which is what an interrupted write leaves behind.
+        for mark, replacement in (("\ufeff", ""), ("\x1a", ""), ("\0", "\ufffd")):
+            text = text.replace(mark, replacement) if mark in text else text
+        yield text.removesuffix("\n")
 
 
 def _exact_parsing(version: str) -> dict[str, str]:
@@ -36,32 +42,60 @@ def _exact_parsing(version: str) -> dict[str, str]:
 
 
 class RowReader:
-    """Reads chosen columns. Time stamps become seconds from the first."""
+    """Reads chosen columns: as numbers, or as text if they hold dates or times."""
 
     def __init__(self, layout: Layout, columns: list[int]) -> None:
         self.layout, self.columns = layout, columns
         self.empty_lines: list[int] = []
-        self._origins: dict[int, np.datetime64] = {}
 
-    def read(self, stream: TextIO) -> tuple[np.ndarray, np.ndarray]:
-        """The values, and the line that each row came from."""
+    def read(self, stream: TextIO) -> tuple[list[np.ndarray], np.ndarray]:
+        """The columns, and the line that each row came from."""
         values, lines, passed, size = [], [], 0, 0
-        for block in blocks_of_lines(stream):
-            rows, numbers = self._regular_rows(block, passed)
-            passed += len(block)
-            size += 8 * len(rows) * (len(self.columns) + 1)
-            check_size("the numbers read so far", size)
-            if rows:
-                values.append(self._parse(rows, numbers))
-                lines.append(np.array(numbers))
-        return np.concatenate(values), np.concatenate(lines)
+        for text in blocks_of_text(stream):
+            *above, text = text.split("\n", skipped := max(self.layout.start - passed, 0))
+            passed += len(above)
+            clean = self._clean_block(text, passed) if len(above) == skipped else None
+            if len(above) == skipped and (found := clean or self._block(text, passed)):
+                values.append(found[0])
+                lines.append(found[1])
+                check_size("the numbers read so far", size := size + 8 * len(found[1]) * (len(self.columns) + 1))
+            passed += len(clean[1]) if clean else text.count("\n") + 1
+        return [np.concatenate(column) for column in zip(*values, strict=True)], np.concatenate(lines)
+
+    def _clean_block(self, text: str, passed: int) -> Block | None:
+        """A block of nothing but full rows of numbers goes to pandas whole. None for any other."""
+        separator, width = self.layout.separator, len(self.layout.names)
+        marks = np.frombuffer(
+            text.encode().translate(None, _IN_NUMBERS.replace(separator, "").encode()) + b"\n", np.uint8
+        )
+        row = np.frombuffer((separator * (width - 1) + "\n").encode(), np.uint8)
+        if (
+            separator == SPACES
+            or len(marks) % width
+            or not (marks.reshape(-1, width) == row).all()
+            or text.isspace()
+            or not text
+        ):
+            return None
+        numbers = np.arange(len(marks) // width) + passed + 1
+        if len(frame := self._frame(text)) != len(numbers) or any(kind.kind not in "iuf" for kind in frame.dtypes):
+            return None
+        values = [frame[column].to_numpy(float) for column in self.columns]
+        return None if np.isnan(values[0]).any() else (values, numbers)
+
+    def _block(self, text: str, passed: int) -> Block | None:
+        rows, numbers = self._regular_rows(text.split("\n"), passed)
+        if not rows:
+            return None
+        frame = self._frame("\n".join(rows))
+        return [self._column(frame[column], column, numbers) for column in self.columns], np.array(numbers)
 
     def _regular_rows(self, block: list[str], passed: int) -> tuple[list[str], list[int]]:
         """The lines that hold data, each with exactly one cell for each column, and their numbers."""
         separator, width = self.layout.separator, len(self.layout.names)
         spaced, padding = separator == SPACES, separator + " \t"
         rows, numbers = [], []
-        for number, line in islice(enumerate(block, passed + 1), max(self.layout.start - passed, 0), None):
+        for number, line in enumerate(block, passed + 1):
             row = line.rstrip(padding)
             first = row.lstrip()[:1]
             if not first:
@@ -70,7 +104,11 @@ class RowReader:
                 continue
             if (first in COMMENT_MARKS or first == '"') and comment_text(line) is not None:
                 continue
-            if '"' in row or (len(row.split()) if spaced else row.count(separator) + 1) != width:
+            if (
+                '"' in row
+                or (spaced and ":" in row)
+                or (len(row.split()) if spaced else row.count(separator) + 1) != width
+            ):
                 row = self._mended(line, number)
             if row:
                 rows.append(row)
@@ -90,12 +128,12 @@ class RowReader:
             )
         return separator.join('"' + cell.replace('"', "'") + '"' for cell in cells[:width])
 
-    def _parse(self, rows: list[str], numbers: list[int]) -> np.ndarray:
+    def _frame(self, text: str) -> "pd.DataFrame":
         import pandas as pd
 
         layout = self.layout
-        frame = pd.read_csv(
-            io.StringIO("\n".join(rows)),
+        return pd.read_csv(
+            io.BytesIO(text.encode()),
             sep=r"\s+" if layout.separator == SPACES else layout.separator,
             header=None,
             names=range(len(layout.names)),
@@ -109,40 +147,28 @@ class RowReader:
             low_memory=False,
             **_exact_parsing(pd.__version__),
         )
-        return np.column_stack([self._column(frame[column], column, numbers) for column in self.columns])
 
     def _column(self, cells: "pd.Series", column: int, numbers: list[int]) -> np.ndarray:
+        if self.layout.kinds[column] in ("stamp", "clock"):
+            return cells.fillna("").to_numpy(object)
         if cells.dtype.kind in "iuf":
             return cells.to_numpy(float)
-        kind = self.layout.kinds[column]
-        cells = cells.astype(object).where(cells.notna(), "").map(lambda cell: str(cell).strip())
-        if kind in ("stamp", "clock"):
-            values = self._seconds(cells, column)
-        else:
-            values = np.array([to_number(cell, self.layout.decimal, self.layout.grouped) for cell in cells], float)
+        texts, layout = [str(cell).strip() for cell in cells.astype(object).where(cells.notna(), "")], self.layout
+        values = np.array(
+            [to_number(text.removesuffix(layout.units[column]), layout.decimal, layout.grouped) for text in texts],
+            float,
+        )
         for row in np.flatnonzero(np.isnan(values)):
-            if cells.iloc[row].lower() not in MISSING:
-                raise PointingError(self._complaint(cells.iloc[row], column, numbers[row]))
+            if texts[row].lower() not in MISSING:
+                raise PointingError(self._complaint(texts[row], column, numbers[row]))
         return values
-
-    def _seconds(self, cells: "pd.Series", column: int) -> np.ndarray:
-        import pandas as pd
-
-        is_clock = self.layout.kinds[column] == "clock"
-        texts = [cell.replace(",", ".") if (CLOCK if is_clock else STAMP).match(cell) else None for cell in cells]
-        if is_clock:
-            instants = pd.to_timedelta(texts, errors="coerce").to_numpy()
-        else:
-            texts = [text and text.replace("UTC", "Z") for text in texts]
-            instants = pd.to_datetime(texts, format="ISO8601", utc=True, errors="coerce").tz_localize(None).to_numpy()
-        # Subtract in whole nanoseconds: as a float, a date is only good to a quarter of a microsecond.
-        origin = self._origins.setdefault(column, instants[np.argmax(~np.isnat(instants))])
-        return (instants - origin) / np.timedelta64(1, "s")
 
     def _complaint(self, cell: str, column: int, line: int) -> str:
         place = f"line {line} has {cell[:40]!r} in column {self.layout.names[column] or column!r}"
-        if self.layout.kinds[column] in ("stamp", "clock") or ":" in cell or cell.count("/") == 2:
-            return f"{place}, which is not an ISO time stamp. Write it like 2024-01-31T12:00:00.5, or remove it."
+        if unit_in(cell):
+            return f"{place}, whose unit is not that of the others. Give the whole column in one unit."
+        if ":" in cell or cell.count("/") == 2:
+            return f"{place}, which is no known form of time. Write it like 2024-01-31T12:00:00.5, or remove it."
         return (
             f"{place}, which is not a number with the decimal mark {self.layout.decimal!r}. "
             "Correct it, write NaN if it is missing, or set columns or decimal."
