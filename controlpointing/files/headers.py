@@ -11,17 +11,21 @@ _BRACKETED = re.compile(r"[(\[{](.*)[)\]}]")
 _GROUP = re.compile(r"[(\[]((?:[^()\[\]]|\((?:[^()]|\([^()]*\))*\))*)[)\]]")
 #: Without brackets, only a name's last word counts as a unit, and only one of these.
 _SUFFIXES = {"rad", "mrad", "urad", "μrad", "nrad", "deg", "arcmin", "arcsec", "mas", "mm", "um", "μm", "nm", "px"}
+#: Headers in capitals are common, and nobody points in megaradians.
+_IN_ANY_CASE = _SUFFIXES - {"mm", "nm"} | {"degree", "degrees", "radian", "radians", "arcseconds", "pixel", "pixels"}
+_WIDE_BRACKETS = str.maketrans("（）［］｛｝【】", "()[]{}[]")
 
 
 def signal_unit(name: str) -> Unit | None:
     """The unit that a signal's name states, if it is a known one."""
     parts = re.split(r"[\s_/]+", unicodedata.normalize("NFKC", name).strip())
-    text = bracketed_unit(name) or (parts[-1] if len(parts) > 1 and parts[-1] in _SUFFIXES else "")
+    is_suffix = len(parts) > 1 and (parts[-1].lower() if name.isupper() else parts[-1]) in _SUFFIXES
+    text = bracketed_unit(name) or (parts[-1] if is_suffix else "")
     return named_unit(text)
 
 
 def named_unit(text: str) -> Unit | None:
-    unit = known_unit(text) or (known_unit(text.lower()) if text.lower() in ("rad", "deg", "urad") else None)
+    unit = known_unit(text) or (known_unit(text.lower()) if text.lower() in _IN_ANY_CASE else None)
     return unit if unit and unit.dimension else None
 
 
@@ -33,12 +37,13 @@ def words(name: str) -> list[str]:
 
 def bracketed_unit(name: str) -> str | None:
     """What the last brackets hold, with any brackets inside them."""
+    name = name.translate(_WIDE_BRACKETS)
     found = list(_GROUP.finditer(name)) or list(_BRACKETED.finditer(name))
     return (found[-1][1].strip() or None) if found else None
 
 
 def without_unit(name: str) -> str:
-    return _BRACKETED.sub("", name).strip()
+    return _BRACKETED.sub("", name.translate(_WIDE_BRACKETS)).strip()
 
 
 def with_unit(name: str, unit: str) -> str:

@@ -237,3 +237,35 @@ def test_small_file_that_unpacks_past_the_limit(kind, tmp_path):
         command, capture_output=True, text=True, preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_AS, (2**31,) * 2)
     )
     assert done.returncode == 2 and re.search("over-compressed|over the limit", done.stderr), done.stderr
+
+
+@pytest.mark.parametrize("header", ["TIME (MS),TIP (MAS)", "TIME_MS,TIP_MAS", "time（ms）,tip（mas）"])
+def test_units_are_read_from_headers_in_capitals_and_wide_brackets(tmp_path, header):
+    (path := tmp_path / "log.csv").write_text(header + "\n0,1.5\n10,２.５\n20,0.5\n", "utf-8")
+    record = cp.read_record(path)
+    assert (record.unit, record.dt) == ("mas", pytest.approx(0.01))
+    assert_array_equal(record.samples.ravel(), [1.5, 2.5, 0.5])
+
+
+def test_a_spreadsheets_dates_do_not_pass_for_seconds(tmp_path):
+    pd.DataFrame({"time": 45364.99 + np.arange(40) / 86400, "tip": X[:, 0]}).to_csv(tmp_path / "log.csv", index=False)
+    with pytest.warns(cp.PointingWarning, match="spreadsheet.*time_unit"):
+        cp.read_record(tmp_path / "log.csv")
+    assert cp.read_record(tmp_path / "log.csv", time_unit="days").dt == pytest.approx(1, rel=1e-5)
+
+
+@pytest.mark.parametrize(
+    ("cells", "values"), [(["1,304", "0,5"], [1.304, 0.5]), (["1,304", "2,000.5"], [1304, 2000.5])]
+)
+def test_numbers_typed_as_text_in_a_workbook_settle_each_others_commas(tmp_path, cells, values):
+    workbook(tmp_path / "a.xlsx", [["time (s)", "tip"], [0, 0.25], [0.5, cells[0]], [1, cells[1]]])
+    assert_array_equal(cp.read_record(tmp_path / "a.xlsx").samples.ravel(), [0.25, *values])
+
+
+@pytest.mark.parametrize("row", ["5000,1", "5000,1,2,3", "5000,1,2,,3"])
+@pytest.mark.parametrize("separator", [",", " "])
+def test_a_ragged_row_deep_in_a_clean_file_is_named(tmp_path, row, separator):
+    rows = ["t,x,y", *(f"{i},1.5,2.5" for i in range(5000)), row, "5001,1,2"]
+    (tmp_path / "a.csv").write_text("\n".join(rows).replace(",", separator))
+    with pytest.raises(cp.PointingError, match="line 5002 has"):
+        cp.read_record(tmp_path / "a.csv")

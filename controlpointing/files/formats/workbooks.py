@@ -12,6 +12,7 @@ from .table import Request, Table
 from .text import table_in
 
 _CELL = re.compile(rb'<(?:\w+:)?c [^>]*?\br="([A-Z]{1,3})(\d+)"')
+_WITH_COMMAS = re.compile(r"[-+]?\d+(,\d+|(,\d{3})+(\.\d*)?)([eE][-+]?\d+)?$")
 _DECIMAL_COMMA = re.compile(r"[-+]?(0|\d{4,}|\d+(?=,(\d\d?|\d{4,})\b)),\d+([eE][-+]?\d+)?$")
 #: What the parser takes for each cell in the rectangle that a sheet spans, whether it is filled or not.
 _BYTES_PER_CELL = 48
@@ -33,13 +34,23 @@ def _text(cell: object) -> str:
         return cell.isoformat()
     if isinstance(cell, float):
         return repr(cell).removesuffix(".0")
-    text = " ".join(str(cell).replace('"', "″").split())
-    return text.replace(",", ".") if _DECIMAL_COMMA.match(text) else text
+    return " ".join(str(cell).replace('"', "″").split())
+
+
+def _with_points(rows: list[list[str]]) -> list[list[str]]:
+    """Numbers that were typed as text may have commas. One that cannot be read in two ways settles it for all."""
+    doubtful = [cell for row in rows for cell in row if "," in cell and _WITH_COMMAS.match(cell)]
+    is_decimal = any(_DECIMAL_COMMA.match(cell) for cell in doubtful)
+    is_grouping = any("." in cell or cell.count(",") > 1 for cell in doubtful)
+    if is_decimal == is_grouping:
+        return rows
+    mended = {cell: cell.replace(",", "." if is_decimal else "") for cell in doubtful}
+    return [[mended.get(cell, cell) for cell in row] for row in rows]
 
 
 def _lines(rows: list[list[Any]]) -> list[str]:
     used = [i for i, column in enumerate(zip(*rows, strict=True)) if any(cell != "" for cell in column)]
-    return ["\t".join(_text(row[i]) for i in used) for row in rows]
+    return list(map("\t".join, _with_points([[_text(row[i]) for i in used] for row in rows])))
 
 
 def read_workbook(file: Path, request: Request) -> Table:

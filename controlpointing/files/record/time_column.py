@@ -97,6 +97,8 @@ def _unlike_seconds(times: np.ndarray) -> str:
     if step >= 4 and (times % 1 == 0).all() and not 5e8 < times[0] < 4e9:
         return "a count of milliseconds or microseconds"
     is_round = math.isclose(step, float(f"{step:.3g}"), rel_tol=2e-5)
+    if 2e4 < times[0] < 8e4 and step < 1e-3 and not is_round:  # As seconds, that is a late start at an odd, high rate.
+        return "a spreadsheet's dates, in days"
     seconds_if_days = math.isclose(step * _DAY / 10, round(step * _DAY / 10), rel_tol=1e-4) and step < 1
     is_late = 100 < times[0] < 1e5 and times[0] > span and step < 2
     return "days" if not is_round and is_late and (seconds_if_days or times[0] > 10 * span) else ""

@@ -14,6 +14,7 @@ SPACES = " "  # As a separator, any run of white space.
 MISSING = frozenset(["", "nan", "-nan", "+nan", "na", "n/a", "#n/a", "#nv", "<na>", "nat", "null", "none", "-", "--"])
 COMMENT_MARKS = "#%!/"
 
+_TO_ASCII = str.maketrans("\u2212０１２３４５６７８９．－＋ｅＥ", "-0123456789.-+eE")
 _COMMENT = re.compile(r"""\s*"?(#(?!N/A|NV\b|[A-Z/0]+[!?])|%|!|//)+""")  # #N/A and #DIV/0! are a spreadsheet's cells.
 _NUMBER = re.compile(r"[-+]?((\d+([.,']\d{3})*([.,]\d*)?|[.,]\d+)(e[-+]?\d+)?|inf|infinity)$")
 _USUAL_NUMBER = re.compile(r"-?[0-9]+(\.[0-9]+)?(e[-+][0-9]+)?$")
@@ -44,7 +45,7 @@ def _plain(cell: str) -> str:
     """A number as word processors, spreadsheets and Fortran spell it, in Python's spelling but for the decimal mark."""
     if _USUAL_NUMBER.match(cell):
         return cell
-    return _FORTRAN_EXPONENT.sub("e", _SPACED_DIGITS.sub("", cell.strip().lower().replace("\u2212", "-")))
+    return _FORTRAN_EXPONENT.sub("e", _SPACED_DIGITS.sub("", cell.translate(_TO_ASCII).strip().lower()))
 
 
 def kind_of(cell: str) -> Kind:

@@ -1,8 +1,12 @@
 """Turning the rows of a text table into numbers, a block at a time, without letting a cell slip sideways."""
 
+import csv
 import io
+import os
 from collections.abc import Iterator
-from typing import TYPE_CHECKING, TextIO
+from concurrent.futures import ThreadPoolExecutor
+from itertools import islice
+from typing import TYPE_CHECKING, Any, TextIO
 
 import numpy as np
 
@@ -16,7 +20,7 @@ if TYPE_CHECKING:
 
 LONGEST_LINE = 100_000
 _BLOCK_CHARACTERS = 2**21
-_IN_NUMBERS = "0123456789+-.,eE "
+_BLOCKS_AT_ONCE = 8
 
 #: Some columns, and the line that each row came from.
 Block = tuple[list[np.ndarray], np.ndarray]
@@ -36,6 +40,13 @@ def blocks_of_text(stream: TextIO) -> Iterator[str]:
         yield text.removesuffix("\n")
 
 
+def _below(blocks: Iterator[str], lines: int) -> Iterator[str]:
+    for block in blocks:
+        parts = block.split("\n", lines)
+        yield from parts[lines:]
+        lines = max(lines - len(parts), 0)
+
+
 def _exact_parsing(version: str) -> dict[str, str]:
     """Before 3.1, pandas' default parser is off by a few units in the last place. From then on it is exact."""
     return {"float_precision": "round_trip"} if tuple(map(int, version.split(".")[:2])) < (3, 1) else {}
@@ -44,50 +55,45 @@ def _exact_parsing(version: str) -> dict[str, str]:
 class RowReader:
     """Reads chosen columns: as numbers, or as text if they hold dates or times."""
 
-    def __init__(self, layout: Layout, columns: list[int]) -> None:
-        self.layout, self.columns = layout, columns
+    def __init__(self, layout: Layout, columns: list[int], line_name: str) -> None:
+        self.layout, self.columns, self.line_name = layout, columns, line_name
         self.empty_lines: list[int] = []
 
     def read(self, stream: TextIO) -> tuple[list[np.ndarray], np.ndarray]:
         """The columns, and the line that each row came from."""
-        values, lines, passed, size = [], [], 0, 0
-        for text in blocks_of_text(stream):
-            *above, text = text.split("\n", skipped := max(self.layout.start - passed, 0))
-            passed += len(above)
-            clean = self._clean_block(text, passed) if len(above) == skipped else None
-            if len(above) == skipped and (found := clean or self._block(text, passed)):
+        values, lines, passed, size = [], [], self.layout.start, 0
+        for text, clean in self._tried_whole(_below(blocks_of_text(stream), self.layout.start)):
+            if found := (clean, np.arange(len(clean[0])) + passed + 1) if clean else self._block(text, passed):
                 values.append(found[0])
                 lines.append(found[1])
                 check_size("the numbers read so far", size := size + 8 * len(found[1]) * (len(self.columns) + 1))
-            passed += len(clean[1]) if clean else text.count("\n") + 1
+            passed += len(clean[0]) if clean else text.count("\n") + 1
         return [np.concatenate(column) for column in zip(*values, strict=True)], np.concatenate(lines)
 
-    def _clean_block(self, text: str, passed: int) -> Block | None:
+    def _tried_whole(self, blocks: Iterator[str]) -> Iterator[tuple[str, list[np.ndarray] | None]]:
+        """Each block with its `_clean_columns`, a few at a time, since pandas parses without the interpreter's lock."""
+        with ThreadPoolExecutor(min(os.cpu_count() or 1, _BLOCKS_AT_ONCE)) as pool:
+            while tries := [(text, pool.submit(self._clean_columns, text)) for text in islice(blocks, _BLOCKS_AT_ONCE)]:
+                yield from ((text, one.result()) for text, one in tries)
+
+    def _clean_columns(self, text: str) -> list[np.ndarray] | None:
         """A block of nothing but full rows of numbers goes to pandas whole. None for any other."""
-        separator, width = self.layout.separator, len(self.layout.names)
-        marks = np.frombuffer(
-            text.encode().translate(None, _IN_NUMBERS.replace(separator, "").encode()) + b"\n", np.uint8
-        )
-        row = np.frombuffer((separator * (width - 1) + "\n").encode(), np.uint8)
-        if (
-            separator == SPACES
-            or len(marks) % width
-            or not (marks.reshape(-1, width) == row).all()
-            or text.isspace()
-            or not text
-        ):
+        layout, first_line = self.layout, text[: text.find("\n") + 1] or text
+        if set(layout.kinds) != {"number"} or len(split(first_line, layout.separator)) != len(layout.names):
             return None
-        numbers = np.arange(len(marks) // width) + passed + 1
-        if len(frame := self._frame(text)) != len(numbers) or any(kind.kind not in "iuf" for kind in frame.dtypes):
+        try:  # Below the first line, a cell too many is an error of pandas', and a cell too few is text.
+            frame = self._frame(text, quoting=csv.QUOTE_NONE, na_filter=False)
+        except ValueError:
             return None
-        values = [frame[column].to_numpy(float) for column in self.columns]
-        return None if np.isnan(values[0]).any() else (values, numbers)
+        if any(kind.kind not in "iuf" for kind in frame.dtypes) or text.endswith("\n"):
+            return None
+        return [frame[column].to_numpy(float) for column in self.columns]
 
     def _block(self, text: str, passed: int) -> Block | None:
         rows, numbers = self._regular_rows(text.split("\n"), passed)
         if not rows:
             return None
-        frame = self._frame("\n".join(rows))
+        frame = self._frame("\n".join(rows), usecols=self.columns, na_values=["", "nan", "NaN"])
         return [self._column(frame[column], column, numbers) for column in self.columns], np.array(numbers)
 
     def _regular_rows(self, block: list[str], passed: int) -> tuple[list[str], list[int]]:
@@ -128,7 +134,7 @@ class RowReader:
             )
         return separator.join('"' + cell.replace('"', "'") + '"' for cell in cells[:width])
 
-    def _frame(self, text: str) -> "pd.DataFrame":
+    def _frame(self, text: str, **options: Any) -> "pd.DataFrame":
         import pandas as pd
 
         layout = self.layout
@@ -137,14 +143,13 @@ class RowReader:
             sep=r"\s+" if layout.separator == SPACES else layout.separator,
             header=None,
             names=range(len(layout.names)),
-            usecols=self.columns,
             dtype={column: object for column in self.columns if layout.kinds[column] in ("stamp", "clock")},
             decimal=layout.decimal,
             skipinitialspace=True,
             skip_blank_lines=False,
             keep_default_na=False,
-            na_values=["", "nan", "NaN"],
             low_memory=False,
+            **options,
             **_exact_parsing(pd.__version__),
         )
 
@@ -164,7 +169,7 @@ class RowReader:
         return values
 
     def _complaint(self, cell: str, column: int, line: int) -> str:
-        place = f"line {line} has {cell[:40]!r} in column {self.layout.names[column] or column!r}"
+        place = f"{self.line_name} {line} has {cell[:40]!r} in column {self.layout.names[column] or column!r}"
         if unit_in(cell):
             return f"{place}, whose unit is not that of the others. Give the whole column in one unit."
         if ":" in cell or cell.count("/") == 2:

@@ -28,7 +28,7 @@ class TextTable(Table):
         super().__init__(self._layout.names, self._layout.kinds, self._layout.notes)
 
     def _columns(self, columns: list[int]) -> list[np.ndarray]:
-        reader = RowReader(self._layout, columns)
+        reader = RowReader(self._layout, columns, self._line_name)
         with parsing("a text table", by_library=False), self._opener() as stream:
             values, self._lines = reader.read(stream)
         self.skipped_line = next((line for line in reader.empty_lines if line < self._lines[-1]), None)
