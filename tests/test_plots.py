@@ -109,3 +109,16 @@ def test_unbounded_variances_are_named(exposure):
         drawn = result.plot()
         drawn.figure.draw_without_rendering()
         assert any("unbounded" in text.get_text() for text in drawn.axes.flat[0].texts)
+
+
+def test_cut_names_its_axis():
+    plot = cp.motion_otf(cp.pointing_metrics(pair(), [0.1, 1]), np.linspace(0, 1, 5), 0).plot()
+    assert plot.axes[0, 0].get_ylabel().startswith("MTF")
+
+
+def test_no_case_is_best_if_all_are_unbounded():
+    cases, limit = {"a": [1, 2, 3], "b": [0.001, 0.02, 0.05]}, cp.Requirement("APE", 1, 1)
+    swept = cp.sweep(lambda a, b: ct.tf(a, [b, 0]), cases, 1, requirements=limit)
+    assert "best" not in [line.get_label() for line in swept.plot("jitter").axes[0, 0].lines]
+    with pytest.raises(cp.PointingError, match="none is best"):
+        swept.best()

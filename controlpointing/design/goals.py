@@ -71,7 +71,7 @@ class Goals:
             self.reason = str(refusal)
             return None
         if not (costs < _HOPELESS).all():
-            self.reason = " ".join(messages) or self.reason
+            self.reason = " ".join(dict.fromkeys(messages)) or self.reason
             return None
         if self.scales is None:
             self.scales = np.where(np.isfinite(slack) & (slack != 0), abs(slack), 1)

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import control as ct
 import numpy as np
 
-from .style import COLOURS, AxesLike, finish, note, panels, plain
+from .style import COLOURS, AxesLike, finish, finish_spaced, note, panels, plain
 
 _MOST_BARS = 15
 
@@ -36,13 +36,16 @@ def plot_frontier(
     order = order[np.isfinite(objective[order])]
     one.plot(limits[order], objective[order], "o-", color=COLOURS[0], markersize=4, label="best linear controller")
     for k, (name, point) in enumerate(designs.items(), 1):
+        name += "" if np.isfinite(point).all() else " (unbounded, so not shown)"
         one.plot(*point, "D", color=COLOURS[k % len(COLOURS)], label=plain(name, 30))
     one.axhline(1, color="k", linestyle="--", linewidth=1, label="limit")
     one.set(xscale="log", yscale="log", xlabel=plain(labels[0], 70), ylabel=plain(labels[1], 45))
     bottom = one.get_ylim()[0] / 1.2
-    one.fill_between(limits[order], bottom, np.maximum(bound[order], bottom), color="0.88", label="out of reach")
+    # A bound holds for every tighter limit too, but not on the straight line to the next one.
+    floor = np.maximum(bound[order], bottom)
+    one.fill_between(limits[order], bottom, floor, step="pre", color="0.88", label="out of reach")
     one.set_ylim(bottom=bottom)
-    return finish([one], ax)
+    return finish_spaced([one], ax)
 
 
 def plot_tornado(names: Sequence[str], slopes: dict[str, np.ndarray], metric: str, ax: AxesLike) -> ct.ControlPlot:

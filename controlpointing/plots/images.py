@@ -28,8 +28,8 @@ def plot_cuts(
     drawn = sum(line.get_linestyle() == "-" for line in one.lines)
     for k, cut in enumerate(cuts, drawn):
         for i, (name, curve) in enumerate(cut.curves.items()):
-            label = f"{cut.exposure:g} s" + f", {name}" * bool(name)
-            one.plot(frequency, curve, linestyle=dashes(i), color=colour(k), label=label)
+            entry = f"{cut.exposure:g} s" + f", {name}" * bool(name)
+            one.plot(frequency, curve, linestyle=dashes(i), color=colour(k), label=entry)
     if nyquist:
         one.axvline(nyquist, color="0.3", linestyle=":", label="Nyquist")
     one.set(xlabel=_in_cycles("spatial frequency", unit), ylabel=label, xlim=(0, frequency[-1]), ylim=(0, 1.03))

@@ -53,14 +53,16 @@ def plot_ranked(budgets: Sequence[Bars], ax: AxesLike) -> ct.ControlPlot:
             least = 5e-4 * np.nan_to_num(abs(row)).max()
             one.bar_label(bars, [f"{size:.3g}" if abs(size) > least else "" for size in row], padding=2, fontsize=7)
             for bar, depth in zip(bars, depths, strict=True):
-                bar.set_alpha(0.55 if depth else 1)
+                bar.set_alpha(max(0.6**depth, 0.2))
+        for first in place[1:][depths[1:] == 0] if depths.any() else []:
+            one.axhline(first - 0.5, color="0.6", linewidth=0.8)
         if missing := [metric for metric, row in values.items() if not np.isfinite(row).all()]:
             note(one, "unbounded or zero: " + ", ".join(missing))
         one.set_yticks(place, [plain(name, 26) for name in names], fontsize="small")
         for text, heads in zip(one.get_yticklabels(), is_group, strict=True):
             text.set_fontweight("bold" if heads else "normal")
         one.margins(x=0.14)
-        one.set(xlabel=label, title=plain(title, TITLE - 6), ylim=(rows - 0.5, -0.5))
+        one.set(xlabel=label, title=plain(title, TITLE), ylim=(rows - 0.5, -0.5))
     return finish(axes, ax)
 
 

@@ -13,6 +13,7 @@ import matplotlib.pyplot as plt
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.ticker import AutoLocator, LogLocator, NullFormatter
 
 from ..errors import PointingError
 
@@ -38,6 +39,7 @@ DASHES: list[Any] = ["-", "--", ":", "-.", (0, (7, 1.5)), (0, (4, 1, 1, 1, 1, 1)
 MARKERS = "os^Dv<>P"
 #: The letters in a line of a panel's title, and of a label beside it.
 TITLE, SIDE = 34, 16
+_EXPOSURE = re.compile(r"(exposure|at) [\d.e+-]+ s\b")
 
 
 def plain(text: object, width: int = 0) -> str:
@@ -45,7 +47,8 @@ def plain(text: object, width: int = 0) -> str:
 
     With a `width`, it is wrapped to so many letters on at most four lines.
     """
-    text = fill(str(text), width, max_lines=4, placeholder="…") if width else str(text)
+    text = _EXPOSURE.sub(lambda found: found[0].replace(" ", "\0"), str(text))  # That phrase stays on one line.
+    text = (fill(text, width, max_lines=4, placeholder="…") if width else text).replace("\0", " ")
     return (" " + text if text.startswith("_") else text).replace("$", r"\$")
 
 
@@ -158,3 +161,15 @@ def finish(axes: Sequence[Axes], ax: AxesLike, entries: dict[str, Any] | None = 
     for i, one in enumerate(axes):
         lines[i], grid[0, i] = list(one.lines), one
     return _Plot(lines, grid, figure, key)
+
+
+def finish_spaced(axes: list[Axes], ax: AxesLike) -> ct.ControlPlot:
+    """`finish`, where the user's own parameters set the axes. matplotlib's ticks could then run into one another."""
+    for axis in (each for one in axes for each in (one.xaxis, one.yaxis)):
+        low, high = axis.get_view_interval()
+        if axis.get_scale() == "log" and high < 200 * low:
+            steps = (1, 2, 5) if high > 5 * low else (1, 1.2, 1.5, 2, 2.5, 3, 4, 5, 6, 7, 8, 9)
+            axis.set(major_locator=LogLocator(subs=steps), major_formatter="{x:g}", minor_formatter=NullFormatter())
+        elif isinstance(locator := axis.get_major_locator(), AutoLocator):
+            locator.set_params(nbins=6)
+    return finish(axes, ax)

@@ -7,11 +7,11 @@ import control as ct
 import numpy as np
 from matplotlib import colormaps
 from matplotlib.axes import Axes
-from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
+from matplotlib.ticker import FuncFormatter
 from matplotlib.tri import Triangulation
 
 from ..errors import PointingError
-from .style import COLOURS, DASHES, TITLE, AxesLike, finish, note, panels, plain
+from .style import COLOURS, DASHES, TITLE, AxesLike, finish_spaced, note, panels, plain
 
 #: For each output, two coordinates and a value at each point.
 Points = dict[str, list[np.ndarray]]
@@ -24,15 +24,6 @@ def _scale(values: np.ndarray) -> str:
     if values.dtype.kind not in "iuf" or len(values := np.unique(values[np.isfinite(values)])) < 3 or values[0] <= 0:
         return "linear"
     return "log" if values[-1] >= 10 * values[0] and np.ptp(np.diff(values)) > 1e-6 * values[-1] else "linear"
-
-
-def _finish(axes: list[Axes], ax: AxesLike) -> ct.ControlPlot:
-    """On a short logarithmic axis, matplotlib's own labels run into one another."""
-    for axis in (each for one in axes for each in (one.xaxis, one.yaxis)):
-        low, high = axis.get_view_interval()
-        if axis.get_scale() == "log" and high < 200 * low:
-            axis.set(major_locator=LogLocator(subs=(1, 2, 5)), major_formatter="{x:g}", minor_formatter=NullFormatter())
-    return finish(axes, ax)
 
 
 def _curve_name(value: Any, parameters: Sequence[str]) -> str:
@@ -75,7 +66,7 @@ def plot_trends(
         )
         if numeric:
             one.set_xscale(_scale(x))
-    return _finish(axes, ax)
+    return finish_spaced(axes, ax)
 
 
 def _mesh(ax: Axes, x: np.ndarray, y: np.ndarray, good: np.ndarray) -> Triangulation | None:
@@ -124,17 +115,17 @@ def plot_contours(
     axes = panels(len(points), ax, size=(5.2, 3.8))
     for one, (output, (x, y, value)) in zip(axes, points.items(), strict=True):
         one.set(xscale=_scale(x), yscale=_scale(y), xlabel=plain(parameters[0], 44), ylabel=plain(parameters[1], 36))
+        one.set(title=plain(output, TITLE), xlim=(x.min(), x.max()), ylim=(y.min(), y.max()))
         if mesh := _mesh(one, x.astype(float), y.astype(float), good := np.isfinite(value)):
             _fill(one, mesh, value, labels[output], bool(ratios))
             if ratios:
                 _draw_limits(one, mesh, ratios)
         if not good.all():
             one.plot(x[~good], y[~good], clip_on=False, **_REFUSED)
-        if good.any():
-            best, name = (np.max(list(ratios.values()), 0).argmin(), "best") if ratios else (value.argmin(), "least")
+        score, name = (np.max(list(ratios.values()), 0), "best") if ratios else (np.where(good, value, np.inf), "least")
+        if np.isfinite(score[best := score.argmin()]):
             one.plot(x[best], y[best], "*", color="w", markeredgecolor="k", markersize=12, label=name, clip_on=False)
-        one.set(title=plain(output, TITLE), xlim=(x.min(), x.max()), ylim=(y.min(), y.max()))
-    return _finish(axes, ax)
+    return finish_spaced(axes, ax)
 
 
 def plot_histograms(
@@ -155,12 +146,12 @@ def plot_histograms(
             one.hist(good, list(bins), color="#9CC3DE")
             for percent, name, dash in ((50, "median", "-"), (95, "95th percentile", "--"), (100, "worst", ":")):
                 one.axvline(np.percentile(good, percent, method="inverted_cdf"), color="k", linestyle=dash, label=name)
-            one.set_xscale(scale)
+            one.set(xscale=scale, ylim=(0, 1.25 * one.get_ylim()[1]))  # Room for the note.
         notes = [] if passed is None else [f"{passed:.1%} of the cases pass"]
         if notes := notes + [f"{len(every) - len(good)} refused or unbounded"] * (len(good) < len(every)):
             note(one, "\n".join(notes))
         one.set(xlabel=plain(labels[output], 44), ylabel="cases", title=plain(output, TITLE))
-    return _finish(axes, ax)
+    return finish_spaced(axes, ax)
 
 
 def plot_members(parameters: dict[str, np.ndarray], ratios: np.ndarray, ax: AxesLike) -> ct.ControlPlot:
@@ -174,4 +165,4 @@ def plot_members(parameters: dict[str, np.ndarray], ratios: np.ndarray, ax: Axes
         else:
             one.plot(x[worst], ratios[worst], "*", color=COLOURS[1], markersize=12, label="worst")
         one.set(xlabel=plain(name, 40), ylabel="worst value / limit", xscale=_scale(x), yscale=_scale(ratios))
-    return _finish(axes, ax)
+    return finish_spaced(axes, ax)

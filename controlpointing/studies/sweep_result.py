@@ -165,6 +165,8 @@ class Sweep(Tabular):
             groups = table[table["error"].isna()].groupby(["exposure", "output"], sort=False)
             return self.to_pandas().loc[groups[self._column(metric)].idxmin()]
         ratios = np.where(self.cases.index.isin(self.errors), np.nan, self._worst_ratios())
+        if not np.isfinite(ratios).any():
+            raise PointingError("Every case is unbounded in some requirement, so none is best. See `verdicts()`.")
         return self.to_pandas()[self._case_of_row() == np.nanargmin(ratios)]
 
     def _case_of_row(self) -> np.ndarray:
