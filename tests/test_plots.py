@@ -118,7 +118,14 @@ def test_cut_names_its_axis():
 
 def test_no_case_is_best_if_all_are_unbounded():
     cases, limit = {"a": [1, 2, 3], "b": [0.001, 0.02, 0.05]}, cp.Requirement("APE", 1, 1)
-    swept = cp.sweep(lambda a, b: ct.tf(a, [b, 0]), cases, 1, requirements=limit)
+    with pytest.warns(cp.PointingWarning, match="integrator"):
+        swept = cp.sweep(lambda a, b: ct.tf(a, [b, 0]), cases, 1, requirements=limit)
     assert "best" not in [line.get_label() for line in swept.plot("jitter").axes[0, 0].lines]
     with pytest.raises(cp.PointingError, match="none is best"):
         swept.best()
+
+
+def test_a_budgets_bars_name_a_bias():
+    budget = cp.pointing_budget({"noise": cp.examples.first_order(), "offset": cp.Bias(2)}, 1)
+    labels = [" ".join(text.get_text().split()) for text in budget.plot().axes[0, 0].get_yticklabels()]
+    assert labels == ["noise", "offset (mean displacement 2)"]

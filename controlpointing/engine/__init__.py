@@ -2,7 +2,8 @@
 
 A model goes to `modal`, a density or lines to `spectral`, a loop to `feedback` and a record to `samples`. Each returns
 an `Estimate`: values with their errors. `probability` turns covariances into quantiles, `search` is the optimiser,
-`paper` holds the published algorithms, and `statespace` and `precise` hold the linear algebra that the others share.
+`synthesis` finds the best controller, `paper` holds the published algorithms, and `statespace` and `precise` hold the
+linear algebra that the others share.
 """
 
 from .estimate import EPS, STRIP, Estimate, add_up, mark_unbounded, relative_error, semidefinite, variances

@@ -8,7 +8,7 @@ import numpy as np
 from matplotlib import colormaps
 from matplotlib.axes import Axes
 from matplotlib.ticker import FuncFormatter
-from matplotlib.tri import Triangulation
+from matplotlib.tri import Triangulation, UniformTriRefiner
 
 from ..errors import PointingError
 from .style import COLOURS, DASHES, TITLE, AxesLike, finish_spaced, note, panels, plain
@@ -89,12 +89,21 @@ def _fill(ax: Axes, mesh: Triangulation, value: np.ndarray, label: str, is_pale:
     )
 
 
+def _highest(mesh: Triangulation, heights: list[np.ndarray]) -> tuple[Triangulation, np.ndarray]:
+    """The highest of some fields, on a mesh fine enough to keep the corners where two of them cross."""
+    halvings = int(np.clip(np.log(20_000 / len(mesh.triangles)) / np.log(4), 0, 3))
+    fine, parent = UniformTriRefiner(mesh).refine_triangulation(return_tri_index=True, subdiv=halvings)
+    points, used = np.column_stack([fine.x, fine.y, np.ones(len(fine.x))]), parent >= 0
+    values = [(mesh.calculate_plane_coefficients(height)[parent] * points).sum(1) for height in heights]
+    return fine, np.where(used, np.max(values, 0), 1)
+
+
 def _draw_limits(ax: Axes, mesh: Triangulation, ratios: dict[str, np.ndarray]) -> None:
     """Each limit's line, and a shade where all are kept. Logarithms of ratios are nearly straight between cases."""
     heights = {name: np.log(np.clip(ratio, 1e-3, 1e3)) for name, ratio in ratios.items()}
-    transform, worst = ax.transLimits + ax.transAxes, np.max(list(heights.values()), 0)
+    transform, (fine, worst) = ax.transLimits + ax.transAxes, _highest(mesh, list(heights.values()))
     if worst.min() <= 0:
-        ax.tricontourf(mesh, worst, [-10, 1e-12], colors=[_PASSED], alpha=0.45, transform=transform)
+        ax.tricontourf(fine, worst, [-10, 1e-12], colors=[_PASSED], alpha=0.45, transform=transform)
     ax.fill([], [], color=_PASSED, alpha=0.45, label="complies" if worst.min() <= 0 else "complies (none)")
     for k, (name, height) in enumerate(heights.items()):
         style = {"color": _LIMITS[k % len(_LIMITS)], "linestyle": DASHES[k // len(_LIMITS) % 4]}

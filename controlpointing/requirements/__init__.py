@@ -1,7 +1,8 @@
 """Limits, and whether a motion keeps them.
 
-A requirement (`limits`) measures a motion and returns a `Judgement`. `verdicts` lays judgements out as a table, and
-`longest` searches them for the first exposure that fails.
+A requirement (`limits`, `margins`) measures a motion and returns a `Judgement`. `verdicts` lays judgements out as a
+table, and `longest` searches them for the first exposure that fails.
+`settling` judges each window of a record.
 """
 
 from .limits import MTFRequirement, Requirement

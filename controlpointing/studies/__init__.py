@@ -2,6 +2,7 @@
 
 A `Breakdown` splits one motion's metrics: by source (`budget`), by mode (`modes`) or by frequency (`cumulative`).
 `comparison` sets a few loops side by side, and `sweeps` measures whatever a user's function builds for many `cases`.
+`worst` searches a box of them.
 """
 
 from .budget import pointing_budget

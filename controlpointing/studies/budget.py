@@ -72,6 +72,14 @@ def _size(metrics: list[Metric], k: int, i: int, part: Measurement) -> float:
     return sum(abs(part.covariance(metric)[k, i, i]) for metric in metrics)
 
 
+def _mean_note(part: Measurement, metrics: list[Metric], i: int) -> str:
+    """A bias has no variance, so its bar alone would say that it does not matter."""
+    for metric in (one for one in BASIC[1:3] if one in metrics or BASIC[0] in metrics):
+        if (mean := part.mean(metric)[0, i]) ** 2 > 0.01 * part.covariance(metric)[0, i, i]:
+            return f" (mean {metric.name} {mean:.3g})"
+    return ""
+
+
 class Budget(Ranking):
     """The result of `pointing_budget`. It stands for its total wherever a motion is wanted.
 
@@ -161,7 +169,8 @@ class Budget(Ranking):
             lines = self.lines(
                 lambda part: np.fmax.reduce([_size([m], 0, i, part) / t for m, t in zip(metrics, totals, strict=True)])
             )
-        names, depths = [str(line.path[-1]) for line in lines], np.array([len(line.path) - 1 for line in lines])
+        names = [str(line.path[-1]) + _mean_note(line.part, metrics, i) for line in lines]
+        depths = np.array([len(line.path) - 1 for line in lines])
         values = np.array([[line.part.covariance(metric)[0, i, i] for metric in metrics] for line in lines])
         if not self._groups and (rest := len(lines) - _MOST_BARS) > 1:
             names, depths = [*names[:_MOST_BARS], f"{rest} others"], depths[: _MOST_BARS + 1]
@@ -181,7 +190,7 @@ class Budget(Ranking):
     ) -> ct.ControlPlot:
         """Draw the largest sources: as ranked bars for one exposure, and as curves against exposure for several.
 
-        Bars show each group and its members, and curves its subtotal. Neither includes a mean.
+        Bars show each group and its members, and curves its subtotal. Neither includes a mean; a bar's name notes one.
 
         Parameters
         ----------

@@ -23,9 +23,9 @@ def read_model(
     """Read a linear model from a MAT-file (versions 4 to 7.3), Octave's text format or a ``.npz`` file.
 
     The model is an ``ss``, ``tf`` or ``zpk`` object; the nominal model of a ``uss``; the measured part of an ``idss``;
-    or matrices ``A``, ``B``, ``C`` and optionally ``D``, in
-    either letter case, loose or in a struct. A sample time (``Ts`` or ``dt``), a descriptor matrix ``E``, a
-    ``TimeUnit`` and signal names (``InputName`` or ``inputs``, ``OutputName`` or ``outputs``) are honoured.
+    or matrices ``A``, ``B``, ``C`` and optionally ``D``, in either letter case, loose or in a struct. A sample time
+    (``Ts`` or ``dt``), a descriptor matrix ``E``, a ``TimeUnit`` and signal names (``InputName`` or ``inputs``,
+    ``OutputName`` or ``outputs``) are honoured.
 
     Parameters
     ----------
