@@ -293,14 +293,19 @@ _WINDOWS = {
 ECSS = {"ape": "accuracy", "mpe": "displacement", "rpe": "smitter", "pde": "stability", "pre": "stability"}
 
 
+def own_name(name: object) -> str:
+    """A metric's own name, from that or its ECSS name in any letter case."""
+    return ECSS.get(word := str(name).lower(), word)
+
+
 def metric_named(name: str, separation: float | None = None) -> Metric:
     """Look a metric up by its own name or its ECSS name, in any letter case."""
-    key = ECSS.get(name.lower(), name.lower()) if isinstance(name, str) else None
+    key = own_name(name)
     if key == "stability":
         if separation is None:
             raise PointingError(f"{name} compares two exposures: pass separation=, the seconds between their centres.")
         return Metric(key, Stability(time_span(separation, "separation")))
-    if key is None or key not in _WINDOWS:
+    if key not in _WINDOWS:
         known = ", ".join([*_WINDOWS, "stability", *map(str.upper, ECSS)])
         raise PointingError(f"There is no metric named {name!r}. Choose from {known}.")
     if separation is not None:
@@ -312,3 +317,8 @@ def metric_named(name: str, separation: float | None = None) -> Metric:
 NAMES = (*_WINDOWS, "stability")
 #: The metrics that every result holds from the start.
 BASIC = tuple(map(metric_named, ["accuracy", "displacement", "smear", "smear_rate", "smitter", "jitter"]))
+
+
+def basic_metrics(separation: float | None) -> list[Metric]:
+    """`BASIC` and, with a separation, stability."""
+    return [*BASIC, *([] if separation is None else [metric_named("stability", separation)])]

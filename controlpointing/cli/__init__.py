@@ -1,7 +1,7 @@
 """The command ``controlpointing``.
 
-`arguments` reads the command line, a reader makes the motion, and `output` prints or draws its metrics. With no
-arguments, `study` prints the paper's satellite study.
+`arguments` reads the command line, a reader makes the motion, `output` prints its metrics and `saving` draws them.
+With no arguments, `study` prints the paper's satellite study.
 """
 
 import os
@@ -18,7 +18,8 @@ from ..motions import as_model
 from ..reports import report
 from ..units import carried_units, carry_units
 from .arguments import parse
-from .output import FORMATS, check_figure_path, check_output_path, save_figure
+from .output import FORMATS
+from .saving import check_figure_path, check_output_path, save_figure
 from .study import satellite_study
 
 

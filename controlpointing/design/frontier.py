@@ -65,9 +65,8 @@ class TradeOff(Tabular):
     def place(self, motion: object) -> tuple[float, float]:
         """Where a design of your own lies: its value in the varied requirement, and its worst ratio in the others."""
         moving = motion_in(motion, None, self._unit)
-        return float(self._varied.judge(moving).value.max()), max(
-            float(one.judge(moving).ratio.max()) for one in self._others
-        )
+        others = max(float(one.judge(moving).ratio.max()) for one in self._others)
+        return float(self._varied.judge(moving).value.max()), others
 
     def plot(self, designs: object = None, *, ax: Axes | None = None) -> ct.ControlPlot:
         """Draw the frontier, and what lies beyond every linear controller.

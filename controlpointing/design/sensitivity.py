@@ -15,7 +15,7 @@ from ..plots import AxesLike, plot_tornado
 from ..studies import call, check_callable, described
 from ..tables import Table, Tabular
 from ..units import exposures
-from ..windows import BASIC, ECSS, metric_named
+from ..windows import basic_metrics, own_name
 from .parameters import Parameters
 
 if TYPE_CHECKING:
@@ -47,7 +47,7 @@ class ParameterSensitivity(Tabular):
 
     def plot(self, metric: str = "jitter", *, outputs: Outputs = None, ax: AxesLike = None) -> ct.ControlPlot:
         """Draw a tornado: the parameters by their effect on a metric, in a panel for each exposure and output."""
-        name = choice(ECSS.get(key := str(metric).lower(), key), "metric", self._slopes)
+        name = choice(own_name(metric), "metric", self._slopes)
         axes = output_positions(outputs, self._outputs)
         panels = {
             f"{self._outputs[i]}, exposure {T:g} s": self._slopes[name][:, k, i]
@@ -93,7 +93,7 @@ def parameter_sensitivity(
     """
     check_callable(build)
     space, exposure = Parameters(parameters, None), exposures(exposure)
-    metrics = [*BASIC, *([] if separation is None else [metric_named("stability", separation)])]
+    metrics = basic_metrics(separation)
 
     def measured(x: np.ndarray) -> Measurement:
         with naming(f"With {described(case := space.named(x))}"):

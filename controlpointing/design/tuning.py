@@ -86,13 +86,8 @@ class Tuning(Tabular):
         """Draw each requirement's value over its limit, before and after."""
         pairs = [pair for pair in zip(self._before, self._rows, strict=True) if pair[1]["output"]]
         names = [f"{row['requirement']}, {row['output']} ({row['kind']})" for _, row in pairs]
-        return plot_ratios(
-            names,
-            dict(
-                zip(("before", "after"), np.transpose([[row["ratio"] for row in pair] for pair in pairs]), strict=True)
-            ),
-            ax,
-        )
+        before, after = np.transpose([[row["ratio"] for row in pair] for pair in pairs])
+        return plot_ratios(names, {"before": before, "after": after}, ax)
 
 
 def _converted(row: dict[str, Any], factors: np.ndarray, units: Units) -> dict[str, Any]:

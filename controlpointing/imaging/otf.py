@@ -92,18 +92,15 @@ class MotionOTF:
         if (line := self._line) is not None:
             names = {0: "along x" * (self._axes == 2), 90: "along y"}
             return {names.get(degrees := round(np.degrees(line)) % 180, f"along {degrees}°"): line}
-        angles = (
-            {name: blur.extreme(frequency, name == "worst")[0] for name in ("worst", "best")} if self._axes == 2 else {}
-        )
-        return {f"{name} direction ({round(np.degrees(angle)) % 180}°)": angle for name, angle in angles.items()} or {
-            "": 0
-        }
+        if self._axes == 1:
+            return {"": 0}
+        angles = {name: blur.extreme(frequency, name == "worst")[0] for name in ("worst", "best")}
+        return {f"{name} direction ({round(np.degrees(angle)) % 180}°)": angle for name, angle in angles.items()}
 
     def _reach(self) -> float:
         """The highest frequency asked for or, failing that, one at which the blur shows."""
-        return float(
-            np.max([abs(self.fx), abs(self.fy)] if self._line is None else np.hypot(self.fx, self.fy), initial=0)
-        ) or 0.5 / (self._stretch * self._blurs[0].extent or 1)
+        sizes = [abs(self.fx), abs(self.fy)] if self._line is None else np.hypot(self.fx, self.fy)
+        return float(np.max(sizes, initial=0)) or 0.5 / (self._stretch * self._blurs[0].extent or 1)
 
     def plot(self, *, nyquist: float | None = None, ax: AxesLike = None) -> ct.ControlPlot:
         """Draw the MTF up to the highest frequency asked for.

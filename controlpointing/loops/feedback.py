@@ -43,10 +43,8 @@ class Feedback:
     def ring(self) -> Ring:
         layout, dt = self.layout, self.layout.dt
         sensor = scaled_rows(layout.sign * np.eye(len(layout.sensor.D)), layout.sensor)
-        controller, plant = (
-            response_of(layout.controller, layout.clock or dt),
-            self.plant_response(layout.measured, layout.commanded),
-        )
+        controller = response_of(layout.controller, layout.clock or dt)
+        plant = self.plant_response(layout.measured, layout.commanded)
         ring = Ring(
             controller, response_of(layout.actuator, dt), plant, response_of(sensor, dt), layout.delay, layout.clock, dt
         )

@@ -7,7 +7,7 @@ import control as ct
 import numpy as np
 
 from ..engine import DataResponse, ModelResponse, Part, Response
-from ..motions import ANY_PERIOD, ModalModel, Model, measured_table, modal_stack, sample_period, signal_names, undotted
+from ..motions import ANY_PERIOD, ModalModel, Model, measured_table, modal_stacks, sample_period, signal_names, undotted
 from ..units import SignalUnits, as_units, carried_units
 from .blocks import as_block, picked, response_of
 
@@ -56,9 +56,7 @@ class _Modal(Plant):
         return as_block(self.modes, "plant")
 
     def response(self, rows: np.ndarray, columns: np.ndarray, dt: float | None) -> Response:
-        A, B, C = modal_stack(self.modes)
-        stack, rigid = Part(A, B[:, :, columns], C[:, rows]), self.modes.frequency == 0
-        stacks = [stack.pick(chosen) for chosen in (~rigid, rigid) if chosen.any()]
+        stacks = [Part(A, B[:, :, columns], C[:, rows]) for A, B, C in modal_stacks(self.modes)]
         return ModelResponse(stacks, np.zeros((len(rows), len(columns))), None)
 
 

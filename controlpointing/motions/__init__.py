@@ -12,7 +12,7 @@ from .confidence import Confidence, error_shape
 from .conversion import in_unit, motion_in
 from .distribution import Term, sole_record
 from .measurement import ERROR_LIMIT, Measurement
-from .modal import ModalModel, damping_ratios, modal_stack, mode_shapes
+from .modal import ModalModel, damping_ratios, modal_stacks, mode_shapes
 from .models import (
     ANY_PERIOD,
     ANY_TIMEBASE,
@@ -79,7 +79,7 @@ __all__ = [
     "is_gain",
     "line_and_spread",
     "measured_table",
-    "modal_stack",
+    "modal_stacks",
     "mode_shapes",
     "motion_in",
     "power_spectrum",

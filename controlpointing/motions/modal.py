@@ -78,7 +78,7 @@ class ModalModel:
                 f"A dense A for {len(self.frequency):,} modes is too large; the limit is {MOST_COUPLED:,}. "
                 "Use the ModalModel as it is, or keep fewer modes."
             )
-        A, B, C = joined([modal_stack(self)], len(self.output_labels), len(self.input_labels))
+        A, B, C = joined([_all_modes(self)], len(self.output_labels), len(self.input_labels))
         names = {"inputs": undotted(self.input_labels), "outputs": undotted(self.output_labels)}
         return carry_units(ct.StateSpace(A, B, C, 0, 0, remove_useless_states=False, **names), self.unit)
 
@@ -117,14 +117,18 @@ def mode_shapes(shapes: ArrayLike, modes: int, name: str) -> np.ndarray:
 @as_motion.register
 def _from_modes(model: ModalModel, noise: ArrayLike | None = None) -> SystemMotion:
     D = np.zeros((len(model.output_labels), len(model.input_labels)))
-    stack, rigid = modal_stack(model), model.frequency == 0
-    stacks = [stack.pick(chosen) for chosen in (~rigid, rigid) if chosen.any()]
-    motion = SystemMotion(stacks, D, None, (model.input_labels, model.output_labels), noise)
+    motion = SystemMotion(modal_stacks(model), D, None, (model.input_labels, model.output_labels), noise)
     motion.unit = model.unit
     return motion
 
 
-def modal_stack(model: ModalModel) -> Part:
+def modal_stacks(model: ModalModel) -> list[Part]:
+    """The flexible modes, and then the rigid ones."""
+    stack, rigid = _all_modes(model), model.frequency == 0
+    return [stack.pick(chosen) for chosen in (~rigid, rigid) if chosen.any()]
+
+
+def _all_modes(model: ModalModel) -> Part:
     """Each mode with the states (omega x, dx/dt), which are of one size."""
     omega, scale = model.frequency, np.where(model.frequency > 0, model.frequency, 1)
     A = np.array([[0 * omega, scale], [-omega, -2 * model.damping * omega]]).transpose(2, 0, 1)

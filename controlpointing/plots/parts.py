@@ -82,9 +82,8 @@ def plot_part_curves(
     top, rest = largest(np.nan_to_num(shares).max((0, 1, 3)), _MOST_CURVES)
     for one, (i, metric) in zip(axes, product(range(len(outputs)), parts), strict=True):
         values, T = parts[metric][order, :, i], exposure[order]
-        curves = [(plain(names[k], 40), values[:, k]) for k in top] + [("others", values[:, rest].sum(1))] * bool(
-            len(rest)
-        )
+        curves = [(plain(names[k], 40), values[:, k]) for k in top]
+        curves += [("others", values[:, rest].sum(1))] if len(rest) else []
         for (name, variance), colour in zip(curves, COLOURS, strict=False):
             curve = signed_root(variance) if rms else variance
             one.plot(T, np.where(curve > 0, curve, np.nan), color=colour, label=name)
@@ -111,10 +110,8 @@ def plot_modes(
     ax: AxesLike,
 ) -> ct.ControlPlot:
     """A panel for each exposure and output, with a stem for each mode, from each ``[exposure, mode, output]``."""
-    axes, inner = (
-        panels(len(exposure) * len(outputs), ax, size=(5.2, 3.6)),
-        frequency[(frequency > 0) & (frequency < np.inf)],
-    )
+    axes = panels(len(exposure) * len(outputs), ax, size=(5.2, 3.6))
+    inner = frequency[(frequency > 0) & (frequency < np.inf)]
     x = np.clip(frequency, inner.min() / 10, inner.max() * 10) if len(inner) else np.clip(frequency, 0.1, 10)
     for one, (k, i) in zip(axes, product(range(len(exposure)), range(len(outputs))), strict=True):
         one.axhline(0, color="0.3", linewidth=0.8)

@@ -36,10 +36,8 @@ def plot_exposure(
     ax: AxesLike,
 ) -> ct.ControlPlot:
     """A panel for each output: the motion as its mean, plus a line through that, plus a residual."""
-    axes, since = (
-        panels(len(outputs), ax, columns=1, size=(7, 2.6 if len(outputs) < 4 else 2), sharex=True),
-        time - time[0],
-    )
+    axes = panels(len(outputs), ax, columns=1, size=(7, 2.6 if len(outputs) < 4 else 2), sharex=True)
+    since = time - time[0]
     for i, one in enumerate(axes):
         fit, rms = mean[i] + line[i], np.sqrt(np.mean(residual[i] ** 2))
         one.fill_between(

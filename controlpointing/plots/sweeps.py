@@ -93,9 +93,9 @@ def _highest(mesh: Triangulation, heights: list[np.ndarray]) -> tuple[Triangulat
     """The highest of some fields, on a mesh fine enough to keep the corners where two of them cross."""
     halvings = int(np.clip(np.log(20_000 / len(mesh.triangles)) / np.log(4), 0, 3))
     fine, parent = UniformTriRefiner(mesh).refine_triangulation(return_tri_index=True, subdiv=halvings)
-    points, used = np.column_stack([fine.x, fine.y, np.ones(len(fine.x))]), parent >= 0
+    points = np.column_stack([fine.x, fine.y, np.ones(len(fine.x))])
     values = [(mesh.calculate_plane_coefficients(height)[parent] * points).sum(1) for height in heights]
-    return fine, np.where(used, np.max(values, 0), 1)
+    return fine, np.where(parent >= 0, np.max(values, 0), 1)
 
 
 def _draw_limits(ax: Axes, mesh: Triangulation, ratios: dict[str, np.ndarray]) -> None:

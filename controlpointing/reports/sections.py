@@ -109,13 +109,8 @@ def _of_frame(frame: "pd.DataFrame") -> Section:
     columns = {name + " " * names[:i].count(name): flat.iloc[:, i].tolist() for i, name in enumerate(names)}
     if is_verdict:
         columns = {"passed": columns["passed"]} | columns
-    title = (
-        "Verdict"
-        if is_verdict
-        else ("Disk margins" if "disk_margin" in names else "Margins")
-        if is_margins
-        else "Table"
-    )
+    titles = {"Verdict": is_verdict, "Disk margins": is_margins and "disk_margin" in names, "Margins": is_margins}
+    title = next((name for name, fits in titles.items() if fits), "Table")
     note = "The margin is the distance from the value to the limit, and is negative on failure." * is_verdict
     section = Section(
         title,

@@ -232,10 +232,8 @@ class Requirement(_Limit):
             T = max(float(judged.exposure[k, i]), moving.time_scales().shortest)
             shape, instants = error_shape(moving.distribution(self._metric(), T), judged.axes[i])
             sizes = error_sizes(shape, instants, chance, self.interpretation, 1 << 17)
-            title, label = (
-                f"{judged.rows[i]}, exposure {judged.exposure[k, i]:g} s",
-                with_unit(f"size of {self.metric}", judged.units[i]),
-            )
+            title = f"{judged.rows[i]}, exposure {judged.exposure[k, i]:g} s"
+            label = with_unit(f"size of {self.metric}", judged.units[i])
             panels.append(Tail(title, label, sizes, float(judged.value[k, i]), float(judged.limit[i])))
         return plot_tails(panels, self.title, self.confidence, ax)
 

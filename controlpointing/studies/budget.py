@@ -209,10 +209,8 @@ class Budget(Ranking):
         parts = self._shown(metric, separation, axes)
         if len(exposure := np.ravel(self.total.exposure)) > 1:
             return plot_part_curves(exposure, parts, list(map(str, self._sources)), names, units, rms, ax)
-        metrics, titles = (
-            [metric_named(name, separation) for name in parts],
-            [f"{name}, exposure {exposure[0]:g} s" for name in names],
-        )
+        metrics = [metric_named(name, separation) for name in parts]
+        titles = [f"{name}, exposure {exposure[0]:g} s" for name in names]
         labelled = zip(titles, share_labels(parts, units, rms), axes, strict=True)
         return plot_ranked([Bars(title, label, *self._bars(metrics, i, rms)) for title, label, i in labelled], ax)
 

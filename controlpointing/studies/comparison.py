@@ -59,13 +59,11 @@ class Comparison(Tabular):
         """
         import pandas as pd
 
-        tables = [
-            pd.DataFrame({"design": [name] * len(columns["output"])} | columns | worst_margins(self.margins[name]))
-            for name, columns in (
-                (name, in_rms(result.measurement.variance_columns(), NAMES, rms))
-                for name, result in self.metrics.items()
-            )
-        ]
+        tables = []
+        for name, result in self.metrics.items():
+            columns = in_rms(result.measurement.variance_columns(), NAMES, rms)
+            design = {"design": [name] * len(columns["output"])}
+            tables.append(pd.DataFrame(design | columns | worst_margins(self.margins[name])))
         return pd.concat(tables, ignore_index=True)
 
     def _table(self, rms: bool = False) -> Table:

@@ -37,22 +37,19 @@ class Ranking(Breakdown):
         return pd.DataFrame(in_rms(self._columns(metric_named(rank_by, separation)), NAMES, rms))
 
     def _table(self, rms: bool = False) -> Table:
-        columns, pairs = (
-            self._columns(jitter := metric_named("jitter")),
-            self._measured.asked.size * len(self.total.output_labels),
-        )
+        columns = self._columns(jitter := metric_named("jitter"))
+        pairs = self._measured.asked.size * len(self.total.output_labels)
         count = len(columns["jitter"]) // pairs
         with np.errstate(all="ignore"):
             shares = columns["jitter"] / variances(self.parts(jitter)).sum(1).repeat(count)
         columns["% of jitter"] = np.array([f"{100 * share:.1f}" for share in shares])
         del columns["smear_rate"]
         listed = np.arange(len(shares)) % count < self._listed
-        note = squared_note(columns) * (
-            not rms
-        ) + f"The first {self._listed} of {count}; to_pandas() has them all. " * (not listed.all())
-        note += "Means lie outside the variances, and requirements count them." * any(
-            name.startswith("mean") for name in columns
-        )
+        note = "" if rms else squared_note(columns)
+        if not listed.all():
+            note += f"The first {self._listed} of {count}; to_pandas() has them all. "
+        if any(name.startswith("mean") for name in columns):
+            note += "Means lie outside the variances, and requirements count them."
         title = f"{self._title.format('RMS' if rms else 'variance')}, ranked by jitter"
         return Table(title, {name: rows[listed] for name, rows in in_rms(columns, NAMES, rms).items()}, note.strip())
 

@@ -51,9 +51,8 @@ def draw_sweep(
 ) -> ct.ControlPlot:
     """`tables` holds each output's rows, and `limits` each limit's ratios. Both are indexed by case."""
     exposure = next(iter(tables.values()))["exposure"]
-    notes = [f"at {exposure.iloc[0]:g} s"] * (exposure.nunique() == 1) + [f"worst over {listed(layout.hidden)}"] * bool(
-        layout.hidden
-    )
+    notes = [f"at {exposure.iloc[0]:g} s"] * (exposure.nunique() == 1)
+    notes += [f"worst over {listed(layout.hidden)}"] if layout.hidden else []
     labels = {output: f"{label} {', '.join(notes)}".strip() for output, label in labels.items()}
     if layout.kind == "histogram":
         share = None if limits is None else float((limits <= 1).all(axis=1).mean())

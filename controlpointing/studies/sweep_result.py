@@ -18,7 +18,7 @@ from ..units import (
     require_unit,
     time_span,
 )
-from ..windows import ECSS, Metric, metric_named
+from ..windows import Metric, metric_named, own_name
 from .outcomes import Outcome
 from .sweep_figure import draw_sweep, sweep_layout
 
@@ -108,7 +108,7 @@ class Sweep(Tabular):
         return "output_unit" if "unit" in self.cases else "unit"
 
     def _column(self, metric: str) -> str:
-        if not (isinstance(metric, str) and ECSS.get(metric.lower(), metric.lower()) == "stability"):
+        if own_name(metric) != "stability":
             return choice(metric_named(metric).name, "A sweep's metric", self._metrics)
         if "stability" not in self._metrics:
             raise PointingError(f"This sweep holds no {metric}. Pass separation= to sweep.")
@@ -236,11 +236,9 @@ class Sweep(Tabular):
         ax : Axes or sequence of Axes, optional
             One for each output.
         """
-        name, table, layout = (
-            self._column(metric),
-            self._by_exposure(),
-            sweep_layout(self.cases, self._is_grid, kind, x, y),
-        )
+        name = self._column(metric)
+        table = self._by_exposure()
+        layout = sweep_layout(self.cases, self._is_grid, kind, x, y)
         table = table.assign(**{name: table[name] ** (0.5 if rms else 1)}).set_index(
             self.cases.index[self._case_of_row()]
         )

@@ -13,7 +13,7 @@ from ..errors import PointingError, caution, gathered_cautions, keeps_cautions, 
 from ..motions import Measurement, motion_in, units_of
 from ..requirements import as_requirements, judged_rows
 from ..units import as_unit_argument, exposures
-from ..windows import BASIC, Metric, metric_named
+from ..windows import Metric, basic_metrics
 from .cases import as_cases, call, check_callable, described
 from .outcomes import Outcome, in_first_unit
 from .sweep_result import Sweep
@@ -48,7 +48,7 @@ def _worst_ratios(rows: list[dict[str, Any]]) -> dict[str, float] | None:
     found: dict[str, float] = {}
     for row in rows:
         name = f"{row['requirement']}, limit {row['limit']:.4g} {row['unit'] or ''}".rstrip()
-        found[name] = max(found.get(name, 0), row["ratio"])
+        found[name] = max(found.get(name, 0), np.inf if np.isnan(row["ratio"]) else row["ratio"])
     return found or None
 
 
@@ -133,7 +133,7 @@ def sweep(
     """
     check_callable(build)
     (table, absent), exposure = as_cases(cases, build), np.atleast_1d(exposures(exposure))
-    metrics = [*BASIC, *([] if separation is None else [metric_named("stability", separation)])]
+    metrics = basic_metrics(separation)
     _check_names(table, metrics, requirements is not None and bool(as_requirements(requirements, "requirements")))
     result_size(len(table) * len(exposure), "The cases and exposures")
     run = partial(_run, build, exposure, metrics, noise, as_unit_argument(unit), requirements)

@@ -68,10 +68,8 @@ class _Box:
     def __init__(self, bounds: object) -> None:
         if not isinstance(bounds, Mapping) or not bounds:
             raise PointingError("bounds must be a dict from the names of build's parameters to pairs (low, high).")
-        self.given, self.units = (
-            dict(bounds),
-            {name: first_unit(ends, f"bounds[{name!r}]") for name, ends in bounds.items()},
-        )
+        self.given = dict(bounds)
+        self.units = {name: first_unit(ends, f"bounds[{name!r}]") for name, ends in bounds.items()}
         ends = [
             numbers(in_given_unit(bounds[name], at := f"bounds[{name!r}]", unit), at)
             for name, unit in self.units.items()

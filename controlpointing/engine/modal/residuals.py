@@ -39,10 +39,8 @@ def residual_sums(
     found = modal_sums(system, (_Edge(0), _Edge(1), SMITTER, SMEAR), times.ravel(), by_input)
     mean = 2 + 2 * line * u**2
     # For each window, the factors of E_0 and E_1 on either side, then those of smitter and smear.
-    sides, whole = (
-        np.array([[mean * a, mean * b], [line * u * a**2, -line * u * b**2]]),
-        np.array([-1 + 0 * u, line * u**2]),
-    )
+    sides = np.array([[mean * a, mean * b], [line * u * a**2, -line * u * b**2]])
+    whole = np.array([-1 + 0 * u, line * u**2])
 
     def combined(field: np.ndarray, sides: np.ndarray, whole: np.ndarray) -> np.ndarray:
         field = field.reshape(4, *times.shape, *field.shape[2:])

@@ -161,10 +161,8 @@ class Observed(Shape):
 
     def __init__(self, values: list[np.ndarray], repeats: int = 1) -> None:
         self.repeats = repeats
-        self.values, self.cost = (
-            [one[np.argsort(one[:, 0])] for one in values],
-            300 if values[0].shape[1] == 1 else np.inf,
-        )
+        self.values = [one[np.argsort(one[:, 0])] for one in values]
+        self.cost = 300 if values[0].shape[1] == 1 else np.inf
 
     @cached_property
     def _cells(self) -> list[Cells]:
@@ -188,6 +186,5 @@ class Observed(Shape):
         return max(float(np.linalg.norm(one, axis=1).max()) for one in self.values)
 
     def peak(self, k: np.ndarray, n: np.ndarray, uniforms: Uniforms) -> tuple[np.ndarray, np.ndarray]:
-        return np.array(
-            [(self.values[i] @ along).max() for i, along in zip(k // self.repeats, n, strict=True)]
-        ), np.zeros(len(k))
+        sizes = [(self.values[i] @ along).max() for i, along in zip(k // self.repeats, n, strict=True)]
+        return np.array(sizes), np.zeros(len(k))

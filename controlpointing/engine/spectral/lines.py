@@ -22,10 +22,8 @@ class Lines(NamedTuple):
 
     def residual_weights(self, order: int, positions: np.ndarray, exposure: float) -> np.ndarray:
         """The same for the residual at many instants, ``[position, line]``."""
-        fit, weights = (
-            Fit(self.omega[:, None], self.omega, exposure, self.dt),
-            np.empty((len(positions), len(self.omega))),
-        )
+        fit = Fit(self.omega[:, None], self.omega, exposure, self.dt)
+        weights = np.empty((len(positions), len(self.omega)))
         near, steady, waves = residual_terms(order, positions, fit)
         ripples = (envelope[..., 0] * np.exp(1j * lags[:, None] * self.omega[~fit.near]) for lags, envelope in waves)
         weights[:, fit.near], weights[:, ~fit.near] = near[..., 0], steady[..., 0] + sum(one.real for one in ripples)

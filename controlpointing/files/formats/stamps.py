@@ -53,10 +53,8 @@ def _day(text: str, day_first: bool) -> int | None:
             return day.toordinal() if day.year == a else None
         if len(parts[0]) == 4 and named != 0:
             return date(a, b, c[0]).toordinal()
-        year, swapped = (
-            c[0] + (2000 if c[0] < 70 else 1900 if c[0] < 100 else 0),
-            named == 1 or (named is None and day_first),
-        )
+        year = c[0] + (2000 if c[0] < 70 else 1900 if c[0] < 100 else 0)
+        swapped = named == 1 or (named is None and day_first)
         return date(year, *((b, a) if swapped else (a, b))).toordinal()
     except (ValueError, OverflowError):
         return None
