@@ -267,13 +267,9 @@ class Metric(NamedTuple):
     name: str
     window: Window
 
-    @property
-    def has_gain(self) -> bool:
-        return self.name.startswith("smear")
-
     def gain(self, exposure: np.ndarray, dt: float | None) -> np.ndarray | float:
         """The factor from the window's value to the metric: smear is the fitted line's rise over the exposure."""
-        if not self.has_gain:
+        if not self.name.startswith("smear"):
             return 1.0
         rise = 12 / (1 - (dt / exposure) ** 2) if dt else 12.0
         return rise if self.name == "smear" else rise / exposure / exposure

@@ -25,7 +25,8 @@ def signal_unit(name: str) -> Unit | None:
 
 
 def named_unit(text: str) -> Unit | None:
-    unit = known_unit(text) or (known_unit(text.lower()) if text.lower() in _IN_ANY_CASE else None)
+    lowered = re.sub(r"[^\W\d]+", lambda word: word[0].lower() if word[0].lower() in _IN_ANY_CASE else word[0], text)
+    unit = known_unit(text) or known_unit(lowered)
     return unit if unit and unit.dimension else None
 
 

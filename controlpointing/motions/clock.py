@@ -1,6 +1,7 @@
 """From windows to metrics, and from the times asked for to those that a sampled motion can keep."""
 
 from collections.abc import Callable, Sequence
+from functools import lru_cache
 
 import numpy as np
 
@@ -38,12 +39,21 @@ def in_metrics(
     weigh: Callable[..., Estimate], metrics: Sequence[Metric], exposure: np.ndarray, dt: float | None
 ) -> Estimate:
     """Call `weigh` once, for the distinct windows, and scale its values into the metrics."""
-    exposure, places = whole_samples(exposure, dt), dict[Window, int]()
-    index = [places.setdefault(on_grid(metric, dt).window, len(places)) for metric in metrics]
-    value, error = weigh(list(places), exposure)
-    both, exposure = np.array([value, error]).take(index, 1), exposure.reshape(-1, *[1] * (value.ndim - 2))
+    exposure = whole_samples(exposure, dt)
+    windows, index, gains = _plan(tuple(metrics), exposure.astype(float, copy=False).tobytes(), dt)
+    value, error = weigh(list(windows), exposure)
+    gains = gains.reshape(*gains.shape, *[1] * (value.ndim - 2))
     with np.errstate(over="ignore"):
-        for k, metric in enumerate(metrics):
-            if metric.has_gain:
-                both[:, k] *= metric.gain(exposure, dt)
-    return Estimate(both[0], both[1])
+        return Estimate(value.take(index, 0) * gains, error.take(index, 0) * gains)
+
+
+@lru_cache(maxsize=8)
+def _plan(
+    metrics: tuple[Metric, ...], times: bytes, dt: float | None
+) -> tuple[tuple[Window, ...], np.ndarray, np.ndarray]:
+    """The distinct windows, and each metric's place among them and gains. A study asks the same of every design."""
+    exposure, places = np.frombuffer(times), dict[Window, int]()
+    index = [places.setdefault(on_grid(metric, dt).window, len(places)) for metric in metrics]
+    with np.errstate(over="ignore"):
+        gains = [metric.gain(exposure, dt) + 0 * exposure for metric in metrics]
+    return tuple(places), np.array(index), np.array(gains)

@@ -79,11 +79,10 @@ class Measurement:
 
     def adopt(self, metrics: Sequence[Metric], found: Estimate, warn: bool = True) -> None:
         """Keep the values of some metrics."""
-        warned = any(np.isinf(value).any() for value in self._values.values())
-        errors = relative_error(found.error, found.value)
+        earlier, errors = list(self._values.values()), relative_error(found.error, found.value)
         self._values.update(zip(metrics, frozen(semidefinite(found.value)), strict=True))
         self._errors.update(zip(metrics, errors, strict=True))
-        if warn and not warned and np.isinf(found.value).any():
+        if warn and np.count_nonzero(np.isinf(found.value)) and not any(np.isinf(one).any() for one in earlier):
             reasons = self.motion.diagnosis().unbounded or ["They overflow: give the motion in other units."]
             caution(" ".join(["Some variances are infinite.", *reasons]))
         if warn:
@@ -91,7 +90,7 @@ class Measurement:
 
     def warn_inexact(self, metrics: Sequence[Metric], errors: np.ndarray) -> None:
         """One warning for all the relative errors, ``[metric, exposure]``, that pass the limit."""
-        if (poor := errors > ERROR_LIMIT).any():
+        if np.count_nonzero(poor := errors > ERROR_LIMIT):
             names = listed(metric.name for metric, row in zip(metrics, poor, strict=True) if row.any())
             caution(
                 f"The {names} at the exposure {listed(f'{T:g}' for T in self.asked[poor.any(0)])} s may be inaccurate: "

@@ -255,7 +255,14 @@ def test_a_spreadsheets_dates_do_not_pass_for_seconds(tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("cells", "values"), [(["1,304", "0,5"], [1.304, 0.5]), (["1,304", "2,000.5"], [1304, 2000.5])]
+    ("cells", "values"),
+    [
+        (["1,304", "0,5"], [1.304, 0.5]),
+        (["1,304", "2,000.5"], [1304, 2000.5]),
+        (["1,304", "0.5"], [1304, 0.5]),
+        (["1.304", "0,5"], [1304, 0.5]),
+        (["1 304", "0,5"], [1304, 0.5]),
+    ],
 )
 def test_numbers_typed_as_text_in_a_workbook_settle_each_others_commas(tmp_path, cells, values):
     workbook(tmp_path / "a.xlsx", [["time (s)", "tip"], [0, 0.25], [0.5, cells[0]], [1, cells[1]]])

@@ -15,8 +15,6 @@ from .modes import Modes
 from .stability import clearly_stable
 from .sums import Terms
 
-_ENDS = np.array([[[0]], [[-1]]], complex)
-
 
 class BoundedModes(NamedTuple):
     """One mode for each state of a continuous system: b, and c transposed, are ``[mode, signal]``."""
@@ -46,7 +44,8 @@ class BoundedModes(NamedTuple):
         G_error += (size * (shaken + shaken.T).take(upper, 0)).dot(size_c)
         R_error = abs(own_c) * G_error[:, None] + c_error.take(upper, 0)[:, :, None] * abs(G)[:, None]
         # C B, and the gain at zero frequency.
-        ends = poles**_ENDS
+        ends = np.ones((2, 1, len(poles)), complex)
+        ends[1, 0] /= poles
         gains, size = (ends * c.T @ b).real, abs(ends)
         gain_error = size * size_c.T @ b_error + size * c_error.T @ size_b
         value, error = np.zeros((2, 3, c.shape[1], c.shape[1]))

@@ -177,7 +177,7 @@ def _in_every_form(terms: Terms, windows: tuple[Share, ...], exposure: np.ndarra
 
 def sum_terms(terms: Terms, windows: Sequence[Share], exposure: np.ndarray) -> Estimate:
     """The windows' values, ``[window, exposure, source, output, output]``."""
-    if (exposure[1:] < exposure[:-1]).any():
+    if np.count_nonzero(exposure[1:] < exposure[:-1]):
         order = exposure.argsort()
         return sum_terms(terms, windows, exposure[order]).pick(np.s_[:, order.argsort()])
     needed, adding = fewest(tuple(windows))

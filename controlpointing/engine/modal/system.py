@@ -77,7 +77,7 @@ class LinearSystem:
 
     def quick_terms(self) -> Terms | None:
         """What the sums need for all inputs together, if the system is small, clearly stable and strictly proper."""
-        return self._bounded.terms() if self._bounded and not self.white.any() else None
+        return self._bounded.terms() if self._bounded and not np.count_nonzero(self.white) else None
 
     def modal_routes(self) -> list[Callable[[Compute], Estimate]]:
         """The ways to compute something from the modes, quickest first."""

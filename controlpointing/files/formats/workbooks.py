@@ -9,11 +9,9 @@ from typing import Any
 
 from ..guard import check_unpacked_size, parsing
 from .table import Request, Table
-from .text import table_in
+from .text import spelled_numbers, table_in
 
 _CELL = re.compile(rb'<(?:\w+:)?c [^>]*?\br="([A-Z]{1,3})(\d+)"')
-_WITH_COMMAS = re.compile(r"[-+]?\d+(,\d+|(,\d{3})+(\.\d*)?)([eE][-+]?\d+)?$")
-_DECIMAL_COMMA = re.compile(r"[-+]?(0|\d{4,}|\d+(?=,(\d\d?|\d{4,})\b)),\d+([eE][-+]?\d+)?$")
 #: What the parser takes for each cell in the rectangle that a sheet spans, whether it is filled or not.
 _BYTES_PER_CELL = 48
 
@@ -37,20 +35,11 @@ def _text(cell: object) -> str:
     return " ".join(str(cell).replace('"', "″").split())
 
 
-def _with_points(rows: list[list[str]]) -> list[list[str]]:
-    """Numbers that were typed as text may have commas. One that cannot be read in two ways settles it for all."""
-    doubtful = [cell for row in rows for cell in row if "," in cell and _WITH_COMMAS.match(cell)]
-    is_decimal = any(_DECIMAL_COMMA.match(cell) for cell in doubtful)
-    is_grouping = any("." in cell or cell.count(",") > 1 for cell in doubtful)
-    if is_decimal == is_grouping:
-        return rows
-    mended = {cell: cell.replace(",", "." if is_decimal else "") for cell in doubtful}
-    return [[mended.get(cell, cell) for cell in row] for row in rows]
-
-
-def _lines(rows: list[list[Any]]) -> list[str]:
+def _lines(rows: list[list[Any]], decimal: str | None) -> list[str]:
+    """Numbers that were typed as text are in the writer's own spelling, which the true numbers say nothing of."""
     used = [i for i, column in enumerate(zip(*rows, strict=True)) if any(cell != "" for cell in column)]
-    return list(map("\t".join, _with_points([[_text(row[i]) for i in used] for row in rows])))
+    typed = spelled_numbers({cell for row in rows for cell in row if isinstance(cell, str)}, decimal)
+    return ["\t".join(_text(typed.get(row[i], row[i])) for i in used) for row in rows]
 
 
 def read_workbook(file: Path, request: Request) -> Table:
@@ -62,7 +51,7 @@ def read_workbook(file: Path, request: Request) -> Table:
         book = CalamineWorkbook.from_filelike(stream)
 
         def lines(name: str) -> list[str]:
-            return _lines(book.get_sheet_by_name(name).to_python(skip_empty_area=False))
+            return _lines(book.get_sheet_by_name(name).to_python(skip_empty_area=False), request.decimal)
 
         names = list(book.sheet_names)
         if request.variable is None and len(names) > 1:  # A cover sheet is no rival to a table.
@@ -72,4 +61,4 @@ def read_workbook(file: Path, request: Request) -> Table:
                 if sum(line[:1].isdigit() or bool(re.search(r"\t-?\d.*\t-?\d", line)) for line in lines(name)) > 1
             ]
         chosen = lines(names[request.chosen(names, "sheet")])
-    return table_in(chosen, request._replace(separator="\t"), "row")
+    return table_in(chosen, request._replace(separator="\t", decimal=None), "row")

@@ -101,3 +101,14 @@ def number_format(cells: Iterable[str], decimal: str | None, separator: str) -> 
     if doubtful := next((each for each in numbers if "," in each or ("." in each and separator == ";")), None):
         raise PointingError(f"the mark in {doubtful!r} may set off decimals or thousands. Set decimal to ',' or '.'.")
     return ".", False
+
+
+def spelled_numbers(texts: Iterable[str], decimal: str | None) -> dict[str, float]:
+    """The value of each text that is a number, if between them they settle the decimal mark."""
+    cells = {text: re.sub(r"(?<=\d) (?=\d{3}(?!\d))", "", text.strip()) for text in texts}
+    cells = {text: cell for text, cell in cells.items() if _NUMBER.match(_plain(cell))}
+    try:
+        mark, _ = number_format(cells.values(), decimal, "\t")
+    except PointingError:
+        return {}  # They stay as they are, and are refused if they lie in the table.
+    return {text: value for text, cell in cells.items() if (value := to_number(cell, mark, True)) is not None}
