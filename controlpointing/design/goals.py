@@ -64,6 +64,7 @@ class Goals:
             with gathered_cautions() as messages, np.errstate(all="ignore"):
                 self.builds += 1
                 motion = motion_in(call(self.build, parameters), self.noise, self.unit)
+                self.unit = motion.unit  # A plain limit must mean the same for every design.
                 self.first = motion if self.builds == 1 else self.first
                 costs, excesses = (_log_ratios(motion, each) for each in (self.soft, self.hard))
                 slack = np.concatenate([np.zeros(0), *(values for values, _ in self._slacks(parameters))])

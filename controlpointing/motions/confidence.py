@@ -19,7 +19,7 @@ from ..engine import (
 )
 from ..errors import caution
 from ..windows import JITTER, SMITTER, Metric
-from .distribution import Term, mean_of, sole_record
+from .distribution import Term, mean_of, sole_record, warn_of_unequal_drifts
 
 
 class Confidence(NamedTuple):
@@ -56,6 +56,7 @@ def _varies(shape: Shape) -> bool:
 def length_bound(terms: list[Term], axes: list[int], confidence: Confidence) -> Bound:
     """For outputs whose variance is bounded."""
     probability, interpretation, rule, centred = confidence
+    warn_of_unequal_drifts(terms)
     if rule == "exact" and interpretation != "ensemble":
         if record := sole_record(terms):
             return Bound(_observed_bound(record, terms[0].metric, axes, probability, mean_of(terms)[axes] * centred))

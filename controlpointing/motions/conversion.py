@@ -133,6 +133,10 @@ class _RescaledTerm(Term):
         return self.term.creep * self.factors
 
     @property
+    def durations(self) -> set[float]:
+        return self.term.durations
+
+    @property
     def approximation(self) -> str:
         return self.term.approximation
 

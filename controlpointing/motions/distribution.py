@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from ..engine import Gaussian, Instants, Profile, Shape, Windowed, semidefinite, trace_profile
+from ..errors import caution, listed
 from ..windows import ACCURACY, JITTER, SMITTER, Metric, Residual, metric_named
 from .clock import whole_samples
 
@@ -43,6 +44,11 @@ class Term:
     def creep(self) -> np.ndarray:
         """The mean rise of a drift over its duration, beyond that within a window."""
         return np.zeros(len(self.motion.output_labels))
+
+    @property
+    def durations(self) -> set[float]:
+        """Those of the drifts in it, where they matter to the metric."""
+        return set()
 
     @property
     def approximation(self) -> str:
@@ -100,6 +106,15 @@ def mean_of(terms: list[Term]) -> np.ndarray:
     return np.sum([term.mean for term in terms], 0)
 
 
+def warn_of_unequal_drifts(terms: list[Term]) -> None:
+    if len(durations := sorted(set().union(*(term.durations for term in terms)))) > 1:
+        caution(
+            f"The drifts last {listed(f'{time:g}' for time in durations)} s, but each is taken at the same part of "
+            "its duration, so those of one sign peak together and those of opposite sign cancel. Give them one "
+            "duration or, to be safe, one sign."
+        )
+
+
 def drift_products(motion: "Motion", metric: Metric, exposure: float) -> np.ndarray:
     """Each source's covariance holds the square of its own mean drift. Drifts add before they are squared: the rest."""
 
@@ -116,4 +131,5 @@ def drift_products(motion: "Motion", metric: Metric, exposure: float) -> np.ndar
 
 def steady_square(motion: "Motion", metric: Metric, exposure: float) -> np.ndarray:
     """What the means add to each output's variance to make its mean square."""
-    return mean_of(motion.distribution(metric, exposure)) ** 2 + drift_products(motion, metric, exposure).diagonal()
+    warn_of_unequal_drifts(terms := motion.distribution(metric, exposure))
+    return mean_of(terms) ** 2 + drift_products(motion, metric, exposure).diagonal()

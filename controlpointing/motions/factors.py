@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 from scipy import special
 
+from ..checks import holds_quantity
 from ..engine import Cells, Factor
 from ..errors import PointingError
 
@@ -20,6 +21,11 @@ def is_distribution(value: object) -> bool:
 
 def _name(dist: Any) -> str:
     return str(getattr(getattr(dist, "dist", dist), "name", type(dist).__name__))
+
+
+def _parameters(dist: Any) -> list[Any]:
+    named = getattr(dist, "kwds", None) or getattr(dist, "_original_parameters", {})
+    return [*getattr(dist, "args", ()), *named.values()]
 
 
 def _moments(dist: Any, name: str) -> tuple[float, float]:
@@ -51,6 +57,11 @@ def _quantile(dist: Any, chance: np.ndarray) -> np.ndarray:
 
 
 def as_factor(dist: Any, name: str) -> Factor:
+    if holds_quantity(_parameters(dist)):
+        raise PointingError(
+            f"{name} is a distribution of quantities, whose units SciPy drops. Give it plain numbers, and state their "
+            "unit with unit=."
+        )
     (mean, variance), quantile, (low, high) = _moments(dist, name), partial(_quantile, dist), dist.support()
     sigma, scores = np.sqrt(variance), np.arange(-4.0, 5)
     is_normal = bool(np.allclose(quantile(special.ndtr(scores)) - mean, sigma * scores, rtol=1e-9, atol=1e-9 * sigma))

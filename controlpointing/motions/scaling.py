@@ -110,6 +110,10 @@ class _ScaledTerm(Term):
     def creep(self) -> np.ndarray:
         return self.motion.factor.mean * np.sum([term.creep for term in self.terms], 0)
 
+    @property
+    def durations(self) -> set[float]:
+        return set().union(*(term.durations for term in self.terms))
+
     def require(self) -> None:
         for term in self.terms:
             term.require()

@@ -20,6 +20,8 @@ from .record import line_and_spread
 class _Steady(Motion):
     """On each output, a number or an independent distribution, times a straight line."""
 
+    duration: float | None = None
+
     def __init__(self, given: Any, name: str, outputs: Sequence[str] | None, unit: Any, per_second: bool) -> None:
         entries = list(given) if isinstance(given, list | tuple) else [given]
         self.factors = {i: as_factor(one, name) for i, one in enumerate(entries) if is_distribution(one)}
@@ -120,6 +122,10 @@ class _SteadyTerm(Term):
         within = self.exposure if self.metric.window in (ACCURACY, SMITTER) else 0
         return np.sqrt(max(self._line[1] ** 2 - within**2, 0)) * self.motion.means
 
+    @property
+    def durations(self) -> set[float]:
+        return {self.motion.duration} if self.motion.duration and self.not_gaussian and self._line[0] else set()
+
     def require(self) -> None:
         if np.isinf(self.motion.line(self.metric, self.exposure)).any():
             raise PointingError(f"A limit on {self.metric.name} cannot be judged. {_ENDLESS}")
@@ -184,7 +190,8 @@ class Drift(_Steady):
 
     Its mean rate gives the result's `mean_smear`, and the variance of its rate is in smear and stability. Smitter holds
     the mean square of both, and jitter none. Accuracy and displacement are taken at a random time within `duration`,
-    about a `mean_displacement` of half the whole rise. Several drifts start and end together.
+    about a `mean_displacement` of half the whole rise. Several drifts start and end together, so
+    unequal durations are warned about.
 
     Parameters
     ----------

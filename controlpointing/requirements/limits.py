@@ -49,6 +49,19 @@ def _worst(several: list[Judgement]) -> Judgement:
     return several[0]._replace(**{name: np.take_along_axis(each, worst, 0)[0] for name, each in fields.items()})
 
 
+def _warn_if_too_close(title: str, confidence: float, ratios: np.ndarray, methods: np.ndarray) -> None:
+    """A sampled quantile scatters more, the fewer of the samples lie beyond it."""
+    scatter = min(6e-4 / np.sqrt(1 - confidence), 0.2)
+    if any(
+        "sampled" in method and abs(ratio - 1) < scatter
+        for ratio, method in zip(ratios.flat, methods.flat, strict=True)
+    ):
+        caution(
+            f"The bound on {title} is sampled, and may be off by {scatter:.1%}, which is more than its distance from "
+            "the limit. Take the verdict as open, and seek more margin."
+        )
+
+
 def _fraction(value: float, name: str) -> float:
     return fraction(ratio(value, name), name)
 
@@ -196,6 +209,7 @@ class Requirement(_Limit):
             ]
             value, method = np.array(bounds, object).T
             value = value.astype(float)
+            _warn_if_too_close(self.title, self.confidence, value / limit, method)
         else:
             square = measured.mean_square(metric)
             value = np.sqrt(np.transpose([square[:, group].sum(1) for group in groups]))

@@ -19,11 +19,23 @@ def _first_good(record: Record, requirement: Requirement, exposure: float) -> fl
     settled = -np.inf
     for count in [3] if metric.window == ACCURACY else counts:
         [term] = record.distribution(metric, count * record.dt)
-        starts, squares = cast(Windowed, term.observed).squares(term.metric)
+        starts, squares = (windows := cast(Windowed, term.observed)).squares(term.metric)
         failing = np.any([squares[axes].sum(0) > limit**2 for axes, limit in zip(groups, limits, strict=True)], 0)
         after = np.flatnonzero(failing).max(initial=-1) + 1
         settled = max(settled, record.time[starts[after]] if after < len(starts) else np.inf)
+    if metric.window != ACCURACY:
+        _warn_of_unjudged(windows, settled)
     return float(settled)
+
+
+def _warn_of_unjudged(windows: Windowed, settled: float) -> None:
+    runs, time = windows.timeline.runs, windows.timeline.time
+    if len(short := runs[(np.ptp(runs, axis=1) < windows.count) & (time[runs[:, 0]] > settled)]):
+        caution(
+            f"Gaps leave {np.ptp(short, axis=1).sum():,} samples after {time[short[0, 0]]:g} s in runs shorter than "
+            f"the exposure of {windows.exposure:g} s, so they are not judged and the record may not have settled. "
+            "Fill the gaps, or add a limit on accuracy."
+        )
 
 
 def settling_time(record: object, requirements: object, *, unit: Any = None) -> float:

@@ -12,7 +12,7 @@ from ..engine import variances
 from ..errors import PointingError, caution, gathered_cautions, keeps_cautions, listed
 from ..motions import Measurement, motion_in, units_of
 from ..requirements import as_requirements, judged_rows
-from ..units import as_unit_argument, exposures
+from ..units import as_unit_argument, exposures, first_stated, fitted
 from ..windows import Metric, basic_metrics
 from .cases import as_cases, call, check_callable, described
 from .outcomes import Outcome, in_first_unit
@@ -57,8 +57,8 @@ def _run(
     exposure: np.ndarray,
     metrics: list[Metric],
     noise: ArrayLike | None,
-    unit: Any,
     requirements: object,
+    unit: Any,
     number: int,
     case: dict,
 ) -> tuple[int, Outcome]:
@@ -136,11 +136,13 @@ def sweep(
     metrics = basic_metrics(separation)
     _check_names(table, metrics, requirements is not None and bool(as_requirements(requirements, "requirements")))
     result_size(len(table) * len(exposure), "The cases and exposures")
-    run = partial(_run, build, exposure, metrics, noise, as_unit_argument(unit), requirements)
+    run = partial(_run, build, exposure, metrics, noise, requirements)
     outcomes: dict[int, Outcome] = {}
     with progress_bar(len(table), "case", progress) as bar:
         try:
-            for number, outcome in in_parallel(run, enumerate(_rows(table, absent)), n_jobs):
+            for number, outcome in in_parallel(
+                partial(run, as_unit_argument(unit)), enumerate(_rows(table, absent)), n_jobs
+            ):
                 outcomes[number] = outcome
                 bar.update()
         except KeyboardInterrupt:
@@ -149,11 +151,21 @@ def sweep(
             caution(
                 f"The sweep was interrupted. The result holds the {len(outcomes)} of {len(table)} cases that finished."
             )
+    if requirements is not None:
+        outcomes.update(in_parallel(run, _in_other_units(outcomes, _rows(table, absent)), n_jobs))
     result = Sweep(
         table, in_first_unit(outcomes), exposure, metrics, isinstance(cases, Mapping), requirements is not None
     )
     _report(result)
     return result
+
+
+def _in_other_units(outcomes: dict[int, Outcome], cases: Iterator[dict]) -> list[tuple]:
+    """The cases to judge again, since a plain limit is in the unit of the result and not in each case's own."""
+    stated = {number: one.units for number, one in sorted(outcomes.items()) if one.units}
+    first, _ = first_stated(stated)
+    wanted = {number: fitted(first or (), len(own)) for number, own in stated.items()}
+    return [(wanted[k], k, case) for k, case in enumerate(cases) if wanted.get(k) != stated.get(k)]
 
 
 def _report(result: Sweep) -> None:

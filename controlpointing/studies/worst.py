@@ -1,6 +1,7 @@
 """The worst member of a box of parameters."""
 
 from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
 from functools import partial
 from typing import TYPE_CHECKING, Any, NamedTuple
 
@@ -11,7 +12,7 @@ from numpy.typing import ArrayLike
 from ..checks import numbers, whole_number
 from ..engine import climb, scatter, summits
 from ..errors import PointingError, UnstableSystemError, gathered_cautions, keeps_cautions, listed, naming
-from ..motions import motion_in
+from ..motions import Motion, motion_in
 from ..plots import AxesLike, plot_members, with_unit
 from ..requirements import as_requirements, judged_rows, verdict_table
 from ..tables import Table, Tabular
@@ -101,9 +102,12 @@ class _Members(NamedTuple):
     noise: ArrayLike | None
     unit: Any
 
+    def motion(self, x: np.ndarray) -> Motion:
+        return motion_in(call(self.build, self.box.named(x)), self.noise, self.unit)
+
     def rows(self, x: np.ndarray) -> list[dict[str, Any]]:
-        with naming(f"With {rounded(case := self.box.named(x))}"):
-            return judged_rows(motion_in(call(self.build, case), self.noise, self.unit), self.requirements)
+        with naming(f"With {rounded(self.box.named(x))}"):
+            return judged_rows(self.motion(x), self.requirements)
 
     def heights(self, x: np.ndarray) -> np.ndarray:
         """The logarithm of each ratio, in which the skirts of a resonance reach far."""
@@ -174,6 +178,8 @@ def worst_case(
     check_callable(build)
     as_requirements(requirements, "requirements")
     members = _Members(build, box := _Box(bounds), requirements, noise, as_unit_argument(unit))
+    with suppress(PointingError), gathered_cautions():  # A plain limit must mean the same for every member.
+        members = members._replace(unit=members.motion(np.full(len(box.low), 0.5)).unit)
     count = int(np.clip(128 * len(box.low), 256, 1024)) if samples is None else whole_number(samples, "samples", 1)
     points = scatter(len(box.low), count)
 

@@ -21,7 +21,7 @@ class Sum(Shape):
             self.parts.append(Line(level, rise, lines[0].instants))
         if noises := [one.covariances for one in flat if isinstance(one, Gaussian)]:
             self.parts.append(Gaussian(np.sum(noises, 0)))
-        self.cost = sum(one.cost for one in self.parts)
+        self.cost, self.is_steady = sum(one.cost for one in self.parts), all(one.is_steady for one in self.parts)
         self.dimensions, self.factors = (
             sum(getattr(one, name) for one in self.parts) for name in ("dimensions", "factors")
         )
@@ -37,7 +37,13 @@ class Sum(Shape):
         return np.sum(means, 0), np.sum(covariances, 0)
 
     def reach(self, chance: float) -> float:
-        return sum(one.reach(chance) for one in self.parts)
+        """Normal biases add in quadrature, which keeps the series for many of them short."""
+        normal = [one for one in self.parts if isinstance(one, Scaled) and one.is_constant and one.factor.is_normal]
+        rest = sum(one.reach(chance) for one in self.parts if one not in normal)
+        if not normal:
+            return rest
+        mean, covariance = Sum(normal).moments()
+        return rest + float(np.linalg.norm(mean[0])) + Gaussian(covariance).reach(chance)
 
     def peak(self, k: np.ndarray, n: np.ndarray, uniforms: Uniforms) -> tuple[np.ndarray, np.ndarray]:
         sizes, noises = zip(*(one.peak(k, n, uniforms) for one in self.parts), strict=True)
@@ -51,7 +57,7 @@ class Mapped(Shape):
     """A shape times a number for each axis."""
 
     def __init__(self, shape: Shape, gains: np.ndarray | float) -> None:
-        self.shape, self.gains = shape, np.reshape(gains, -1)
+        self.shape, self.gains, self.is_steady = shape, np.reshape(gains, -1), shape.is_steady
         self.cost, self.dimensions, self.factors = shape.cost, shape.dimensions, shape.factors
 
     def transform(self, t: np.ndarray) -> np.ndarray:
@@ -87,7 +93,7 @@ class Scaled(Shape):
     """A shape times one random factor."""
 
     def __init__(self, shape: Shape, factor: Factor) -> None:
-        self.shape, self.factor = shape, factor
+        self.shape, self.factor, self.is_steady = shape, factor, shape.is_steady
         self.is_constant = isinstance(shape, Line) and not shape.rise.any()
         self.cost = 1 if self.is_constant and factor.is_normal else 2 * len(factor.cells.weight) * shape.cost
         self.dimensions, self.factors = shape.dimensions + 1, shape.factors + 1

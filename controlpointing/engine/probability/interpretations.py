@@ -64,7 +64,8 @@ def simplified_bound(shape: Shape, instants: Instants, probability: float, inter
 
 
 def exact_bound(shape: Shape, instants: Instants, probability: float, interpretation: str) -> Quantile:
-    if interpretation == "ensemble":
+    # With nothing that varies in time, every instant is the worst. One factor's own quantiles need no inversion.
+    if interpretation == "ensemble" and not (shape.is_steady and shape.factors > 1):
         peaks = member_peaks(shape, instants).max(1)
         return Quantile(float(np.quantile(peaks, probability, method="inverted_cdf")), shape.factors > 1)
     members = worst_members(shape) if interpretation == "temporal" else [shape]

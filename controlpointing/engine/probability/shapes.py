@@ -34,6 +34,8 @@ class Shape:
     #: The functions that one point of its transform costs, the uniform numbers in one draw, and its random factors.
     cost: float = 1
     dimensions = factors = 0
+    #: Whether each member of the ensemble keeps one value for all time.
+    is_steady = False
 
     def transform(self, t: np.ndarray) -> np.ndarray:
         """Its characteristic function, ``[instant, t]``."""
@@ -135,7 +137,7 @@ class Line(Shape):
     dimensions = 1
 
     def __init__(self, level: np.ndarray, rise: np.ndarray, instants: Instants) -> None:
-        self.level, self.rise, self.instants = level, rise, instants
+        self.level, self.rise, self.instants, self.is_steady = level, rise, instants, not rise.any()
         self.values, self.spans = level + np.outer(instants.u, rise), np.outer(instants.width, rise)
 
     def transform(self, t: np.ndarray) -> np.ndarray:
