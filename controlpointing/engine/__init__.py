@@ -6,7 +6,7 @@ an `Estimate`: values with their errors. `probability` turns covariances into qu
 linear algebra that the others share.
 """
 
-from .estimate import EPS, STRIP, Estimate, add_up, mark_unbounded, relative_error, semidefinite, variances
+from .estimate import EPS, STRIP, Estimate, Vetted, add_up, mark_unbounded, relative_error, semidefinite, variances
 from .feedback import (
     ACTUATOR,
     AnalogueDensity,
@@ -131,6 +131,7 @@ __all__ = [
     "Timeline",
     "Transfer",
     "Trial",
+    "Vetted",
     "Windowed",
     "add_profiles",
     "add_up",

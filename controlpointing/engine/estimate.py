@@ -18,11 +18,17 @@ class Estimate(NamedTuple):
 
     def pick(self, index: Any) -> "Estimate":
         """Index the value and the error alike."""
-        return Estimate(self.value[index], self.error[index])
+        return type(self)(self.value[index], self.error[index])
 
     def against(self, other: "Estimate", part: float = 1) -> "Estimate":
         """Add to the error a part of whatever a second computation disagrees by."""
         return Estimate(self.value, self.error + part * abs(other.value - self.value))
+
+
+class Vetted(Estimate):
+    """An estimate that is known to be well within tolerance, so that nobody need judge it again."""
+
+    __slots__ = ()
 
 
 def variances(covariance: np.ndarray) -> np.ndarray:

@@ -5,7 +5,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from ..engine import Estimate
+from ..engine import Estimate, Vetted
 from ..errors import PointingError
 from ..windows import Metric, Stability, Window
 
@@ -41,10 +41,11 @@ def in_metrics(
     """Call `weigh` once, for the distinct windows, and scale its values into the metrics."""
     exposure = whole_samples(exposure, dt)
     windows, index, gains = _plan(tuple(metrics), exposure.astype(float, copy=False).tobytes(), dt)
-    value, error = weigh(list(windows), exposure)
+    value, error = found = weigh(list(windows), exposure)
     gains = gains.reshape(*gains.shape, *[1] * (value.ndim - 2))
     with np.errstate(over="ignore"):
-        return Estimate(value.take(index, 0) * gains, error.take(index, 0) * gains)
+        kind = Vetted if isinstance(found, Vetted) else Estimate  # A gain changes no relative error.
+        return kind(value.take(index, 0) * gains, error.take(index, 0) * gains)
 
 
 @lru_cache(maxsize=8)

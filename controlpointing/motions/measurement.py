@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from ..checks import frozen, result_size
-from ..engine import Density, Estimate, Lines, add_up, relative_error, semidefinite, variances
+from ..engine import Density, Estimate, Lines, Vetted, add_up, relative_error, semidefinite, variances
 from ..errors import PointingError, caution, kept_cautions, listed
 from ..tables import unit_column
 from ..units import Unit, conversion, one_or_each, shared_unit
@@ -36,6 +36,8 @@ class Measurement:
         self.motion, self.asked, self.scalar = motion, frozen(exposure.reshape(-1)), exposure.ndim == 0
         self._values: dict[Metric, np.ndarray] = {}
         self._errors: dict[Metric, np.ndarray] = {}
+        #: Values whose relative errors can wait until they are asked for.
+        self._vetted: list[tuple[Sequence[Metric], Estimate]] = []
 
     @property
     def exposure(self) -> np.ndarray:
@@ -65,7 +67,7 @@ class Measurement:
         """The same in another unit. What is known is neither computed nor warned about again."""
         converted, products = Measurement(in_unit(self.motion, unit), self.shaped(self.asked)), self.products(unit)
         values = {metric: frozen(value * products) for metric, value in self._values.items()}
-        vars(converted).update(_values=values, _errors=dict(self._errors), _cautions=list(kept_cautions(self)))
+        vars(converted).update(_values=values, _errors=self._known_errors(), _cautions=list(kept_cautions(self)))
         return converted
 
     def shaped(self, values: np.ndarray) -> np.ndarray:
@@ -79,12 +81,15 @@ class Measurement:
 
     def adopt(self, metrics: Sequence[Metric], found: Estimate, warn: bool = True) -> None:
         """Keep the values of some metrics."""
-        earlier, errors = list(self._values.values()), relative_error(found.error, found.value)
+        earlier = list(self._values.values())
         self._values.update(zip(metrics, frozen(semidefinite(found.value)), strict=True))
-        self._errors.update(zip(metrics, errors, strict=True))
         if warn and np.count_nonzero(np.isinf(found.value)) and not any(np.isinf(one).any() for one in earlier):
             reasons = self.motion.diagnosis().unbounded or ["They overflow: give the motion in other units."]
             caution(" ".join(["Some variances are infinite.", *reasons]))
+        if isinstance(found, Vetted):
+            self._vetted.append((metrics, found))
+            return
+        self._errors.update(zip(metrics, errors := relative_error(found.error, found.value), strict=True))
         if warn:
             self.warn_inexact(metrics, errors)
 
@@ -105,7 +110,14 @@ class Measurement:
     def relative_error(self) -> np.ndarray:
         """The worst among the basic metrics."""
         self.compute(BASIC)
-        return np.max([self._errors[metric] for metric in BASIC], 0)
+        errors = self._known_errors()
+        return np.max([errors[metric] for metric in BASIC], 0)
+
+    def _known_errors(self) -> dict[Metric, np.ndarray]:
+        errors = dict(self._errors)
+        for metrics, found in self._vetted:
+            errors.update(zip(metrics, relative_error(found.error, found.value), strict=True))
+        return errors
 
     def distributions(self, metric: Metric) -> list[list[Term]]:
         return [self.motion.distribution(metric, T) for T in self.asked]

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from ...windows import Residual, Share, Window
-from ..estimate import Estimate, outer, relative_error
+from ..estimate import Estimate, Vetted, outer, relative_error
 from ..spectral import REACH, Density, Panels, Samples, Span, octaves, resolve
 from .residuals import residual_sums
 from .sums import modal_sums, sum_terms
@@ -40,6 +40,8 @@ class DrivenSystem(Density):
         with np.errstate(all="ignore"):
             routes = self._routes(windows)
             best = next(routes)(exposure)
+            if not self.system.large and relative_error(best.error, best.value).max() <= self.system.tolerance:
+                return Vetted(*best)
             while (poor := self._shortfall(best) > self.system.tolerance).any() and (route := next(routes, None)):
                 self._keep_better(best, np.flatnonzero(poor), route(exposure[poor]))
         return best
