@@ -22,6 +22,13 @@ def real_times_complex(A: np.ndarray, X: np.ndarray) -> np.ndarray:
     return (A @ X.view(float)).view(complex)
 
 
+def remainder(B: np.ndarray, A: np.ndarray, X: np.ndarray) -> np.ndarray:
+    """B - A X for real matrices, however much the two cancel."""
+    split = ShiftedProduct(A)
+    X_head = _leading_bits(X, abs(X).max(-2, keepdims=True), split.bits)
+    return B - split.head @ X_head - (split.head @ (X - X_head) + split.tail @ X)
+
+
 class ShiftedProduct:
     """A X - X diag(shifts) for one real A and any complex X, however much the two cancel.
 

@@ -8,7 +8,7 @@ import numpy as np
 from scipy import sparse
 
 from ..estimate import EPS
-from ..precise import ShiftedProduct, real_times_complex
+from ..precise import ShiftedProduct, real_times_complex, remainder
 from ..statespace import Part, decay, magnitude
 from .eigen import Eigensystem, inverse
 from .modes import Modes
@@ -102,7 +102,7 @@ class _PairedBasis:
         real_V = np.where(self.side < 0, V.imag, V.real)
         self.W, self.product = inverse(real_V), ShiftedProduct(np.concatenate([part.A, part.C]))
         b = self.W @ part.B
-        self.b, self.b_rounding = self._in_modes(b), self._in_modes(self.W @ (part.B - real_V @ b))
+        self.b, self.b_rounding = self._in_modes(b), self._in_modes(self.W @ remainder(part.B, real_V, b))
         self.c = real_times_complex(part.C, V)
 
     def _in_modes(self, coordinates: np.ndarray) -> np.ndarray:
@@ -137,7 +137,8 @@ class _PairedBasis:
         c, c_step, c_error, steps = (self._every(np.concatenate(field)) for field in zip(*rows, strict=True))
         # The lower modes' columns are the conjugates of the upper ones', with each row in its partner's place.
         b_step = self.b_rounding - pushed - pushed[self.partner].conj()
-        b_error = mixed + mixed[self.partner] + _rounding_error(self.b_rounding, len(self.poles))
+        # The remainder is good to some twenty more bits than a plain one, of which ten are counted on.
+        b_error = mixed + mixed[self.partner] + _rounding_error(self.b_rounding, len(self.poles)) / 1024
         steps = np.where(self.side == 0, steps[:, 0].real, steps[:, 0])
         moved = _moved(self.poles, steps, discrete)
         modes = Modes(moved, self.b + b_step, c + c_step, moved - self.poles, b_step, c_step, b_error, c_error)
