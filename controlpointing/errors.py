@@ -55,11 +55,10 @@ def keeps_cautions(function: Function) -> Function:
 
     @wraps(function)
     def remembering(*arguments: Any, **keywords: Any) -> Any:
-        token = _gathering.set(messages := list[str]())
         try:
-            result = function(*arguments, **keywords)
+            with gathered_cautions() as messages:
+                result = function(*arguments, **keywords)
         finally:
-            _gathering.reset(token)
             for message in messages:
                 caution(message)
         if messages:

@@ -40,11 +40,10 @@ class DrivenSystem(Density):
         with np.errstate(all="ignore"):
             routes = self._routes(windows)
             best = next(routes)(exposure)
-            if not self.system.large and relative_error(best.error, best.value).max() <= self.system.tolerance:
-                return Vetted(*best)
             while (poor := self._shortfall(best) > self.system.tolerance).any() and (route := next(routes, None)):
                 self._keep_better(best, np.flatnonzero(poor), route(exposure[poor]))
-        return best
+        # A large system's sources were judged only against their total.
+        return best if self.system.large or poor.any() else Vetted(*best)
 
     def _closed_form(self, windows: Sequence[Window]) -> Callable[..., Estimate] | None:
         """What sums these windows over the modes, if anything does."""
